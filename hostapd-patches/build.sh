@@ -1,0 +1,48 @@
+#!/bin/sh
+# Builds Debian's hostapd with this series: BUILD_DIR/bin/hostapd and hostapd_cli.
+# HOSTAPD_CFLAGS, if set, goes to the compiler and the linker (for sanitizers).
+set -eu
+
+[ $# -eq 1 ] || { echo "usage: $0 BUILD_DIR" >&2; exit 2; }
+here=$(cd "$(dirname "$0")" && pwd)
+mkdir -p "$1/bin" "$1/hostapd"
+build=$(cd "$1" && pwd)
+work=$build/hostapd
+flags=${HOSTAPD_CFLAGS:-}
+
+exec 9>"$work/lock"
+flock 9
+
+# Runs a command quietly, unless it fails.
+logged() {
+    "$@" >"$work/log" 2>&1 || { cat "$work/log" >&2; exit 1; }
+}
+
+if [ ! -d "$work/download" ]; then
+    echo "Downloading Debian's hostapd source"
+    rm -rf "$work/download.part"
+    "$here/fetch-source.sh" "$work/download.part"
+    mv "$work/download.part" "$work/download"
+fi
+
+inputs=$({ echo "$flags"; cat "$here"/*.patch "$here/build.config" "$here/build.sh" \
+    "$work"/download/*.dsc; } | sha256sum)
+if [ "$inputs" != "$(cat "$work/built" 2>/dev/null)" ]; then
+    echo "Building the patched hostapd"
+    rm -rf "$work/built" "$work/source"
+    logged dpkg-source --no-copy -x "$work"/download/*.dsc "$work/source"
+    for patch in "$here"/*.patch; do
+        logged patch -d "$work/source" -p1 --fuzz=0 --batch --no-backup-if-mismatch -i "$patch"
+    done
+    cp "$here/build.config" "$work/source/hostapd/.config"
+    # hostapd's Makefile reads many variables that a calling make exports, so start afresh.
+    logged env -i PATH="$PATH" TMPDIR="${TMPDIR:-/tmp}" LDFLAGS="$flags" \
+        CFLAGS="-MMD -O2 -g -Wall -fstack-protector-strong -D_FORTIFY_SOURCE=2 $flags" \
+        make -C "$work/source/hostapd" -j"$(nproc)" hostapd hostapd_cli
+    echo "$inputs" >"$work/built"
+fi
+
+for program in hostapd hostapd_cli; do
+    install -m 755 "$work/source/hostapd/$program" "$build/bin/$program.new"
+    mv "$build/bin/$program.new" "$build/bin/$program"
+done
