@@ -2,6 +2,7 @@
 
 import subprocess
 
+from radio.access_point import PASSPHRASE
 from support.hostapd import wait_until
 
 BEACON = "wlan.fc.type_subtype == 8"
@@ -16,6 +17,7 @@ class Capture:
         self._guest = guest
         self.path = path
         self._recording = True
+        self._keys = []
         guest.call("start_capture", str(path))
 
     def stop(self):
@@ -23,12 +25,16 @@ class Capture:
             self._recording = False
             self._guest.call("stop_capture", str(self.path))
 
+    def decrypt(self, bss):
+        """Lets tshark read a WPA2_PMF BSS, if the capture holds the station's handshake."""
+        self._keys += ["-o", f'uat:80211_keys:"wpa-pwd","{PASSPHRASE}:{bss.ssid}"']
+
     def tshark(self, *arguments):
         """What tshark prints for the frames so far."""
         if self._recording:
             self._guest.call("save_capture", str(self.path))
-        result = subprocess.run(["tshark", "-n", "-r", self.path, *arguments], text=True,
-                                capture_output=True)
+        result = subprocess.run(["tshark", "-n", "-r", self.path, *self._keys, *arguments],
+                                text=True, capture_output=True)
         if result.returncode:
             raise RuntimeError(result.stderr)
         return result.stdout
