@@ -29,20 +29,25 @@ inputs=$({ echo "$flags"; cat "$here"/*.patch "$here/build.config" "$here/build.
     "$work"/download/*.dsc; } | sha256sum)
 if [ "$inputs" != "$(cat "$work/built" 2>/dev/null)" ]; then
     echo "Building the patched hostapd"
-    rm -rf "$work/built" "$work/source"
-    logged dpkg-source --no-copy -x "$work"/download/*.dsc "$work/source"
+    rm -f "$work/built"
+    # Not under BUILD_DIR: hostapd's Makefile fails on a path with a space in it.
+    scratch=$(mktemp -d)
+    trap 'rm -rf "$scratch"' EXIT
+    trap 'exit 1' INT TERM
+    logged dpkg-source --no-copy -x "$work"/download/*.dsc "$scratch/wpa"
     for patch in "$here"/*.patch; do
-        logged patch -d "$work/source" -p1 --fuzz=0 --batch --no-backup-if-mismatch -i "$patch"
+        logged patch -d "$scratch/wpa" -p1 --fuzz=0 --batch --no-backup-if-mismatch -i "$patch"
     done
-    cp "$here/build.config" "$work/source/hostapd/.config"
+    cp "$here/build.config" "$scratch/wpa/hostapd/.config"
     # hostapd's Makefile reads many variables that a calling make exports, so start afresh.
     logged env -i PATH="$PATH" TMPDIR="${TMPDIR:-/tmp}" LDFLAGS="$flags" \
         CFLAGS="-MMD -O2 -g -Wall -fstack-protector-strong -D_FORTIFY_SOURCE=2 $flags" \
-        make -C "$work/source/hostapd" -j"$(nproc)" hostapd hostapd_cli
+        make -C "$scratch/wpa/hostapd" -j"$(nproc)" hostapd hostapd_cli
+    cp "$scratch/wpa/hostapd/hostapd" "$scratch/wpa/hostapd/hostapd_cli" "$work"
     echo "$inputs" >"$work/built"
 fi
 
 for program in hostapd hostapd_cli; do
-    install -m 755 "$work/source/hostapd/$program" "$build/bin/$program.new"
+    install -m 755 "$work/$program" "$build/bin/$program.new"
     mv "$build/bin/$program.new" "$build/bin/$program"
 done

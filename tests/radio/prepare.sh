@@ -63,7 +63,7 @@ build_initramfs() {
 
     # shellcheck disable=SC2086 # one argument per module
     modprobe -C /dev/null -d "$tree" -S "$version" --show-depends -a $modules >"$tree/needed"
-    awk '$1 == "insmod" && !seen[$2]++ { print $2 }' "$tree/needed" | while read -r module; do
+    sed -n 's/^insmod //p' "$tree/needed" | awk '!seen[$0]++' | while read -r module; do
         name=$(basename "$module" .xz)
         case $module in
         *.xz) busybox xzcat "$module" ;;
