@@ -33,7 +33,8 @@ def last_response(air):
 
 def listed_info_ids(station, bss):
     ((_, payload),) = station.anqp(bss, CAPABILITY_LIST)
-    return [info_id for (info_id,) in struct.iter_unpack("<H", payload)]
+    standard = payload.partition(b"\xdd\xdd")[0]  # a Hotspot 2.0 build adds a vendor entry
+    return [info_id for (info_id,) in struct.iter_unpack("<H", standard)]
 
 
 @pytest.mark.parametrize("length, pieces", [
