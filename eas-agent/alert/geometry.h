@@ -1,0 +1,41 @@
+// Points, rings and circles on the earth.
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace eas {
+
+// In degrees, WGS 84.
+struct Position {
+    double latitude = 0;
+    double longitude = 0;
+
+    // "LAT,LON", both in range.
+    static std::optional<Position> parse(std::string_view text);
+};
+
+class Ring {
+public:
+    // Nothing for text that is no list of positions, or that encloses no area.
+    static std::optional<Ring> parse(std::string_view text);
+    // The edge counts as inside, and so does every part of a ring that crosses itself.
+    bool contains(Position position) const;
+
+private:
+    bool winds_around(double latitude, double longitude) const;
+
+    // Closed, with longitudes that run on past the antimeridian without a jump.
+    std::vector<Position> points_;
+};
+
+struct Circle {
+    Position centre;
+    double radius_km = 0;
+
+    static std::optional<Circle> parse(std::string_view text);
+    bool contains(Position position) const;
+};
+
+}  // namespace eas

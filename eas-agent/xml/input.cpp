@@ -1,0 +1,103 @@
+#include "eas-agent/xml/input.h"
+
+#include <algorithm>
+
+#include "eas-agent/base/gzip.h"
+#include "eas-agent/base/text.h"
+
+namespace eas {
+namespace {
+
+// The declaration, and any blank lines before it, must lie within this.
+constexpr std::size_t kHeadBytes = 4096;
+// libxml2 2.9 needs time in the square of a tag's attributes, before any callback could stop it.
+constexpr std::size_t kMaxEqualsSignsBetweenTags = 10000;
+
+std::string_view declaration_in(std::string_view text) {
+    const auto start = text.find_first_not_of(kWhitespace);
+    if (start == std::string_view::npos) return {};
+    text.remove_prefix(start);
+    const auto end = text.find("?>");
+    if (!istarts_with(text, "<?xml") || end == std::string_view::npos ||
+        kWhitespace.find(text[5]) == std::string_view::npos) {
+        return {};
+    }
+    return text.substr(0, end + 2);
+}
+
+std::string_view declared_encoding(std::string_view head) {
+    const auto parts = words(declaration_in(head), " \t\r\n=\"'?>");
+    const auto name = std::find_if(parts.begin(), parts.end(),
+                                   [](std::string_view part) { return iequals(part, "encoding"); });
+    if (name == parts.end() || name + 1 == parts.end()) return "UTF-8";
+    // A declaration that could be read as ASCII is wrong to claim a wide encoding.
+    const std::string_view encoding = name[1];
+    const bool wide = istarts_with(encoding, "UTF-16") || istarts_with(encoding, "UTF-32");
+    return wide ? "UTF-8" : encoding;
+}
+
+Result<> refuse_other_formats(std::string_view text) {
+    text = trim(text);
+    if (istarts_with(text, "<!doctype html") || istarts_with(text, "<html")) {
+        return fail("it is an HTML page, not CAP XML");
+    }
+    if (text.starts_with('<')) return {};
+    if (text.empty()) return fail("it is empty");
+    if (text.starts_with('{') || text.starts_with('[')) {
+        return fail("it is JSON, not CAP XML; use the source's Atom or CAP address");
+    }
+    return fail("it is not XML: it begins with ", quote(printable(text.substr(0, 24))));
+}
+
+}  // namespace
+
+Result<std::string> XmlInput::clean(std::string_view bytes, bool last) {
+    if (decoder_) return tidy(decoder_->decode(bytes, last));
+    head_ += bytes;
+    if (head_.size() < kHeadBytes && !last) return std::string();
+    return begin(last);
+}
+
+Result<std::string> XmlInput::begin(bool last) {
+    const std::string head = std::move(head_);
+    if (head.starts_with("PK\x03\x04") || head.starts_with("PK\x05\x06")) {
+        return fail("it is a zip archive, not CAP XML; use the source's Atom or CAP address");
+    }
+    if (is_gzip(head)) return fail("it is a gzip file, not CAP XML; unpack it first");
+
+    const auto mark = find_encoding_mark(head).value_or(EncodingMark{declared_encoding(head), 0});
+    auto decoder = Utf8Decoder::from(mark.encoding);
+    if (!decoder) return decoder.failure();
+    decoder_ = *std::move(decoder);
+    auto text = tidy(decoder_->decode(std::string_view(head).substr(mark.size), last));
+    if (!text) return text;
+    if (auto format = refuse_other_formats(*text); !format) return format.failure();
+
+    if (const std::string_view declaration = declaration_in(*text); !declaration.empty()) {
+        text->erase(static_cast<std::size_t>(declaration.data() - text->data()),
+                    declaration.size());
+    }
+    return text;
+}
+
+Result<std::string> XmlInput::tidy(const Result<std::string>& decoded) {
+    if (!decoded) return decoded;
+    std::string out;
+    out.reserve(decoded->size());
+    for (const char c : *decoded) {
+        const bool second_half_of_crlf = std::exchange(after_cr_, c == '\r') && c == '\n';
+        if (second_half_of_crlf) continue;
+        if (c == '<') equals_signs_ = 0;
+        if (c == '=' && ++equals_signs_ > kMaxEqualsSignsBetweenTags) {
+            return fail("a tag or text holds more than ", kMaxEqualsSignsBetweenTags, " '=' signs");
+        }
+        if (c == '\r' || c == '\n') {
+            out += '\n';
+        } else {
+            out += c != '\t' && static_cast<unsigned char>(c) < 0x20 ? ' ' : c;
+        }
+    }
+    return out;
+}
+
+}  // namespace eas

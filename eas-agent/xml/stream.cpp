@@ -1,0 +1,190 @@
+#include "eas-agent/xml/stream.h"
+
+#include <libxml/SAX2.h>
+
+#include <new>
+
+#include "eas-agent/base/text.h"
+#include "eas-agent/base/wire.h"
+
+namespace eas {
+namespace {
+
+constexpr int kMaxDepth = 64;
+constexpr int kMaxAttributes = 128;
+constexpr std::size_t kSliceBytes = 16384;
+// libxml2 keeps each distinct name until the document ends.
+constexpr std::size_t kMaxNameBytes = std::size_t{1} << 20U;
+
+std::string take_text(xmlChar* text) {
+    std::string copy(xml_text(text));
+    xmlFree(text);
+    return copy;
+}
+
+// All of them: after a text node that it did not write last, libxml2 would append wrongly.
+void free_children(xmlNode& parent) {
+    xmlFreeNodeList(parent.children);
+    parent.children = nullptr;
+    parent.last = nullptr;
+}
+
+}  // namespace
+
+void XmlStream::free_parser(xmlParserCtxt* parser) {
+    xmlFreeDoc(parser->myDoc);
+    xmlFreeParserCtxt(parser);
+}
+
+XmlStream& XmlStream::of(void* parser) {
+    return *static_cast<XmlStream*>(static_cast<xmlParserCtxt*>(parser)->_private);
+}
+
+xmlSAXHandler XmlStream::callbacks() {
+    xmlSAXHandler sax{};
+    xmlSAXVersion(&sax, 2);
+    sax.startElementNs = [](void* parser, const xmlChar* name, const xmlChar* prefix,
+                            const xmlChar* uri, int namespace_count, const xmlChar** namespaces,
+                            int attribute_count, int defaulted, const xmlChar** attributes) {
+        XmlStream& self = of(parser);
+        if (attribute_count + namespace_count > kMaxAttributes) {
+            return self.stop(fail("an element has more than ", kMaxAttributes, " attributes"));
+        }
+        xmlSAX2StartElementNs(parser, name, prefix, uri, namespace_count, namespaces,
+                              attribute_count, defaulted, attributes);
+        if (self.parser_->node != nullptr) self.element_opened(*self.parser_->node);
+        self.count_nodes(1 + attribute_count + namespace_count);
+    };
+    sax.endElementNs = [](void* parser, const xmlChar* name, const xmlChar* prefix,
+                          const xmlChar* uri) {
+        xmlNode* element = of(parser).parser_->node;
+        xmlSAX2EndElementNs(parser, name, prefix, uri);
+        if (element != nullptr) of(parser).element_closed(*element);
+    };
+    sax.internalSubset = [](void* parser, const xmlChar* name, const xmlChar*, const xmlChar*) {
+        of(parser).stop(iequals(xml_text(name), "html")
+                            ? fail("it is an HTML page, not CAP XML")
+                            : fail("it has a DOCTYPE, which is refused; remove it"));
+    };
+    sax.comment = nullptr;
+    sax.processingInstruction = [](void* parser, const xmlChar* target, const xmlChar* data) {
+        if (!of(parser).kept_depth_) return;
+        xmlSAX2ProcessingInstruction(parser, target, data);
+        of(parser).count_nodes(1);
+    };
+    // The error is const from libxml2 2.12 on.
+    sax.serror = [](void* parser, auto* error) {
+        XmlStream& self = of(parser);
+        if (error->level != XML_ERR_FATAL || self.failure_) return;
+        const bool cut_off = !self.root_closed_ && error->code == XML_ERR_DOCUMENT_END;
+        const char* message = error->message != nullptr ? error->message : "";
+        self.failure_ =
+            cut_off ? fail("the XML is cut off at line ", error->line)
+                    : fail("the XML is not well-formed at line ", error->line, ": ", trim(message));
+    };
+    return sax;
+}
+
+XmlStream::XmlStream(XmlVisitor& visitor) : visitor_(visitor) {
+    xmlSAXHandler sax = callbacks();
+    parser_.reset(xmlCreatePushParserCtxt(&sax, nullptr, nullptr, 0, nullptr));
+    if (!parser_) throw std::bad_alloc();
+    parser_->_private = this;
+    xmlCtxtUseOptions(parser_.get(), XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_NODICT |
+                                         XML_PARSE_IGNORE_ENC);
+    xmlDictSetLimit(parser_->dict, kMaxNameBytes);
+}
+
+Result<> XmlStream::feed(std::string_view bytes, bool last) {
+    do {
+        const std::string_view slice = bytes.substr(0, kSliceBytes);
+        bytes.remove_prefix(slice.size());
+        const bool end = last && bytes.empty();
+        if (failure_) break;
+        if (const auto text = input_.clean(slice, end); text) {
+            parse(*text, end);
+        } else {
+            failure_ = text.failure();
+        }
+    } while (!bytes.empty());
+    if (failure_) return *failure_;
+    return {};
+}
+
+void XmlStream::parse(std::string_view text, bool last) {
+    held_bytes_ += text.size();
+    if (held_bytes_ > kMaxHeldXmlBytes) {
+        return stop(fail("one alert or element is over the limit of ", kMaxHeldXmlBytes, " bytes"));
+    }
+    if (text.empty() && !last) return;
+    xmlParseChunk(parser_.get(), text.data(), static_cast<int>(text.size()), last ? 1 : 0);
+    if (last && !root_closed_) stop(fail("the XML is cut off"));
+}
+
+void XmlStream::element_opened(xmlNode& element) {
+    const int depth = depth_++;
+    if (depth >= kMaxDepth) return stop(fail("elements nest deeper than ", kMaxDepth));
+    if (kept_depth_ || failure_) return;
+    const auto keep = visitor_.opened(element, depth);
+    if (!keep) return stop(keep.failure());
+    if (*keep == XmlVisitor::Keep::subtree) kept_depth_ = depth;
+}
+
+void XmlStream::element_closed(xmlNode& element) {
+    const int depth = --depth_;
+    if (failure_ || (kept_depth_ && depth > *kept_depth_)) return;
+    kept_depth_.reset();
+    if (const auto done = visitor_.closed(element, depth); !done) return stop(done.failure());
+    root_closed_ = depth == 0;
+    if (!root_closed_) free_children(*element.parent);
+    held_bytes_ = 0;
+    held_nodes_ = 0;
+}
+
+void XmlStream::count_nodes(int count) {
+    held_nodes_ += static_cast<std::size_t>(count);
+    if (held_nodes_ > kMaxHeldXmlNodes) {
+        stop(fail("one alert has more than ", kMaxHeldXmlNodes, " elements and attributes"));
+    }
+}
+
+void XmlStream::stop(Failure failure) {
+    if (!failure_) failure_ = std::move(failure);
+    xmlStopParser(parser_.get());
+}
+
+std::string_view xml_text(const xmlChar* text) {
+    return text == nullptr ? std::string_view() : reinterpret_cast<const char*>(text);
+}
+
+std::string_view name_of(const xmlNode& element) {
+    return xml_text(element.name);
+}
+
+std::string_view namespace_of(const xmlNode& element) {
+    return element.ns == nullptr ? std::string_view() : xml_text(element.ns->href);
+}
+
+std::string attribute_of(const xmlNode& element, const char* name) {
+    return take_text(xmlGetNoNsProp(&element, as_octets(name)));
+}
+
+std::string content_of(const xmlNode& element) {
+    return take_text(xmlNodeGetContent(&element));
+}
+
+std::string base_of(const xmlNode& element) {
+    return take_text(xmlNodeGetBase(element.doc, &element));
+}
+
+std::string as_document(xmlNode& element) {
+    const Handle<xmlDoc, xmlFreeDoc> document(xmlNewDoc(as_octets("1.0")));
+    if (!document) throw std::bad_alloc();
+    xmlDocSetRootElement(document.get(), xmlDocCopyNode(&element, document.get(), 1));
+    xmlChar* text = nullptr;
+    int size = 0;
+    xmlDocDumpMemoryEnc(document.get(), &text, &size, "UTF-8");
+    return take_text(text);
+}
+
+}  // namespace eas

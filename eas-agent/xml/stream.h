@@ -1,0 +1,72 @@
+// A streaming XML parser on libxml2 that holds only the subtree its visitor asks for.
+#pragma once
+
+#include <libxml/parser.h>
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "eas-agent/base/handle.h"
+#include "eas-agent/base/result.h"
+#include "eas-agent/xml/input.h"
+
+namespace eas {
+
+// Limits on what is held at one time, which is one alert.
+inline constexpr std::size_t kMaxHeldXmlBytes = std::size_t{6} << 20U;
+inline constexpr std::size_t kMaxHeldXmlNodes = 100000;
+
+class XmlVisitor {
+public:
+    enum class Keep { text, subtree };
+
+    virtual ~XmlVisitor() = default;
+    // The root has depth 0. Elements inside a kept subtree are not announced.
+    virtual Result<Keep> opened(xmlNode& element, int depth) = 0;
+    // The element is freed afterwards.
+    virtual Result<> closed(xmlNode& element, int depth) = 0;
+};
+
+class XmlStream {
+public:
+    explicit XmlStream(XmlVisitor& visitor);
+    XmlStream(const XmlStream&) = delete;
+    XmlStream& operator=(const XmlStream&) = delete;
+
+    Result<> feed(std::string_view bytes, bool last);
+    bool repaired() const { return input_.repaired(); }
+
+private:
+    static void free_parser(xmlParserCtxt* parser);
+    static XmlStream& of(void* parser);
+    static xmlSAXHandler callbacks();
+
+    void parse(std::string_view text, bool last);
+    void element_opened(xmlNode& element);
+    void element_closed(xmlNode& element);
+    void count_nodes(int count);
+    void stop(Failure failure);
+
+    XmlVisitor& visitor_;
+    XmlInput input_;
+    Handle<xmlParserCtxt, free_parser> parser_;
+    std::optional<Failure> failure_;
+    int depth_ = 0;
+    std::optional<int> kept_depth_;
+    bool root_closed_ = false;
+    std::size_t held_bytes_ = 0;
+    std::size_t held_nodes_ = 0;
+};
+
+std::string_view xml_text(const xmlChar* text);
+std::string_view name_of(const xmlNode& element);
+std::string_view namespace_of(const xmlNode& element);
+std::string attribute_of(const xmlNode& element, const char* name);
+std::string content_of(const xmlNode& element);
+// The xml:base in force, or nothing.
+std::string base_of(const xmlNode& element);
+// The element as a UTF-8 document of its own, unchanged, so that its signature still holds.
+std::string as_document(xmlNode& element);
+
+}  // namespace eas
