@@ -1,0 +1,73 @@
+#include "eas-agent/os/loop.h"
+
+#include <event2/event.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "eas-agent/os/log.h"
+
+namespace eas {
+
+EventLoop::EventLoop() : base_(event_base_new()) {
+    if (base_ == nullptr) throw std::runtime_error("cannot create the event loop");
+    event_set_log_callback([](int, const char* message) { log_line("libevent: ", message); });
+}
+
+EventLoop::~EventLoop() {
+    event_base_free(base_);
+}
+
+void EventLoop::run() {
+    event_base_loop(base_, EVLOOP_NO_EXIT_ON_EMPTY);
+}
+
+void EventLoop::stop() {
+    event_base_loopexit(base_, nullptr);
+}
+
+Watcher::Watcher(EventLoop& loop, int fd, int events, Callback callback)
+    : callback_(std::move(callback)),
+      event_(event_new(
+          loop.base(), fd, static_cast<short>(events),
+          [](evutil_socket_t, short, void* self) {
+              const Callback outlives_watcher = static_cast<Watcher*>(self)->callback_;
+              outlives_watcher();
+          },
+          this)) {
+    if (event_ == nullptr) throw std::bad_alloc();
+}
+
+Watcher::~Watcher() {
+    event_free(event_);
+}
+
+Timer::Timer(EventLoop& loop, Callback callback) : Watcher(loop, -1, 0, std::move(callback)) {}
+
+void Timer::start(Duration delay) {
+    delay = std::clamp<Duration>(delay, 0ms, 366 * 24h);
+    const timeval timeout{static_cast<time_t>(delay / 1s),
+                          static_cast<suseconds_t>(delay % 1s / 1us)};
+    event_add(handle(), &timeout);
+}
+
+void Timer::stop() {
+    event_del(handle());
+}
+
+bool Timer::running() const {
+    return event_pending(handle(), EV_TIMEOUT, nullptr) != 0;
+}
+
+FdWatch::FdWatch(EventLoop& loop, int fd, For what, Callback callback)
+    : Watcher(loop, fd, (what == For::reading ? EV_READ : EV_WRITE) | EV_PERSIST,
+              std::move(callback)) {
+    event_add(handle(), nullptr);
+}
+
+SignalWatch::SignalWatch(EventLoop& loop, int signal, Callback callback)
+    : Watcher(loop, signal, EV_SIGNAL | EV_PERSIST, std::move(callback)) {
+    event_add(handle(), nullptr);
+}
+
+}  // namespace eas

@@ -1,0 +1,31 @@
+// ESCAPE: a CAP alert signed as S/MIME.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "eas-agent/trust/cms.h"
+
+namespace eas {
+
+struct OpenedEscape {
+    std::string cap;
+    std::string token;  // The Alert-Token, if any.
+    std::vector<Signer> signers;
+};
+
+// By its first line only, to tell it from XML.
+bool looks_like_escape(std::string_view bytes);
+
+// Verifies first and inflates afterwards, to `max_cap_bytes` at most.
+Result<OpenedEscape> verify_escape(std::string_view bytes, const Trust& trust, Time now,
+                                   std::size_t max_cap_bytes);
+// For looking at a file. Proves nothing, and names no signer.
+Result<OpenedEscape> peek_escape(std::string_view bytes, std::size_t max_cap_bytes);
+
+// The alert travels gzipped, which also keeps its bytes exactly.
+Result<std::string> sign_escape(std::string_view cap, std::string_view token,
+                                const SigningIdentity& identity, Time now);
+
+}  // namespace eas

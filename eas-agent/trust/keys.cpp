@@ -1,0 +1,126 @@
+#include "eas-agent/trust/keys.h"
+
+#include <openssl/err.h>
+#include <openssl/pem.h>
+
+#include <new>
+
+#include "eas-agent/base/digest.h"
+#include "eas-agent/base/encoding.h"
+#include "eas-agent/base/text.h"
+#include "eas-agent/base/unicode.h"
+#include "eas-agent/base/wire.h"
+
+namespace eas {
+namespace {
+
+struct Block {
+    std::string label;
+    std::string der;
+};
+
+// OpenSSL's own PEM reader gives up on UTF-16, on indentation and on lines joined by pasting.
+Result<std::vector<Block>> blocks_in(std::string_view bytes) {
+    constexpr std::string_view kBegin = "-----BEGIN ";
+    constexpr std::string_view kDashes = "-----";
+    const auto decoded = decode_text(bytes);
+    std::string_view text = decoded ? std::string_view(*decoded) : std::string_view();
+    std::vector<Block> blocks;
+    for (auto at = text.find(kBegin); at != std::string_view::npos; at = text.find(kBegin)) {
+        text.remove_prefix(at + kBegin.size());
+        const auto label_end = text.find(kDashes);
+        const auto end = text.find("-----END ");
+        if (end == std::string_view::npos || end < label_end + kDashes.size()) {
+            return fail("a PEM block is cut off");
+        }
+        const std::string_view body = text.substr(0, end).substr(label_end + kDashes.size());
+        const bool encrypted = body.find("ENCRYPTED") != std::string_view::npos;
+        auto der = encrypted ? std::string() : from_base64(body);
+        if (!der) return fail("the PEM block ", quote(text.substr(0, label_end)), " is damaged");
+        blocks.push_back({cat(encrypted ? "ENCRYPTED " : "", text.substr(0, label_end)), *der});
+    }
+    if (blocks.empty()) blocks.push_back({"", std::string(bytes)});
+    return blocks;
+}
+
+template <typename T, auto parse, auto release>
+std::shared_ptr<T> from_der(std::string_view der) {
+    const unsigned char* cursor = as_octets(der);
+    T* object = parse(nullptr, &cursor, static_cast<long>(der.size()));
+    ERR_clear_error();
+    return object == nullptr ? nullptr : std::shared_ptr<T>(object, release);
+}
+
+}  // namespace
+
+Result<PublicMaterial> read_public_material(std::string_view bytes) {
+    const auto blocks = blocks_in(bytes);
+    if (!blocks) return blocks.failure();
+    PublicMaterial material;
+    for (const Block& block : *blocks) {
+        if (auto certificate = from_der<X509, d2i_X509, X509_free>(block.der);
+            certificate && X509_get0_pubkey(certificate.get()) != nullptr) {
+            material.certificates.push_back(std::move(certificate));
+        } else if (auto key = from_der<EVP_PKEY, d2i_PUBKEY, EVP_PKEY_free>(block.der)) {
+            material.keys.push_back(std::move(key));
+        } else if (block.label.ends_with("CERTIFICATE") || block.label.ends_with("PUBLIC KEY")) {
+            return fail("its ", block.label, " block cannot be read");
+        }
+    }
+    if (material.certificates.empty() && material.keys.empty()) {
+        return fail("it holds no certificate or public key, in PEM or DER");
+    }
+    return material;
+}
+
+Result<Key> read_private_key(std::string_view bytes) {
+    const auto blocks = blocks_in(bytes);
+    if (!blocks) return blocks.failure();
+    for (const Block& block : *blocks) {
+        if (block.label.starts_with("ENCRYPTED")) {
+            return fail("the key has a passphrase; remove it with `openssl pkey`");
+        }
+        if (!block.label.empty() && !block.label.ends_with("PRIVATE KEY")) continue;
+        if (auto key = from_der<EVP_PKEY, d2i_AutoPrivateKey, EVP_PKEY_free>(block.der)) return key;
+    }
+    return fail("it holds no private key, in PEM or DER");
+}
+
+bool is_legacy_key(const EVP_PKEY& key) {
+    constexpr int kLeastSecurityBits = 112;
+    constexpr int kLeastRsaBits = 2048;
+    return EVP_PKEY_get_security_bits(&key) < kLeastSecurityBits ||
+           (EVP_PKEY_is_a(&key, "RSA") != 0 && EVP_PKEY_get_bits(&key) < kLeastRsaBits);
+}
+
+std::string fingerprint(const EVP_PKEY& key) {
+    unsigned char* der = nullptr;
+    const int size = i2d_PUBKEY(&key, &der);
+    if (size <= 0) throw std::bad_alloc();
+    std::string digest = to_hex(sha256(as_chars(der, static_cast<std::size_t>(size))));
+    OPENSSL_free(der);
+    return digest;
+}
+
+std::string subject_of(const X509& certificate) {
+    const Bio out(BIO_new(BIO_s_mem()));
+    X509_NAME_print_ex(out.get(), X509_get_subject_name(&certificate), 0,
+                       XN_FLAG_RFC2253 & ~static_cast<unsigned long>(ASN1_STRFLGS_ESC_MSB));
+    char* text = nullptr;
+    const long size = BIO_get_mem_data(out.get(), &text);
+    return std::string(as_chars(text, static_cast<std::size_t>(size)));
+}
+
+Bio reading_bio(std::string_view bytes) {
+    Bio bio(BIO_new_mem_buf(bytes.empty() ? "" : bytes.data(), static_cast<int>(bytes.size())));
+    if (!bio) throw std::bad_alloc();
+    return bio;
+}
+
+std::string take_openssl_error() {
+    const char* reason = ERR_reason_error_string(ERR_peek_last_error());
+    ERR_clear_error();
+    return reason == nullptr ? "unknown OpenSSL error" : reason;
+}
+
+}  // namespace eas

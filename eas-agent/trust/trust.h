@@ -1,0 +1,34 @@
+// Whose signatures count: pinned certificates, certificate authorities and bare keys.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "eas-agent/base/time.h"
+#include "eas-agent/trust/keys.h"
+
+namespace eas {
+
+struct Signer {
+    std::string name;  // For people.
+    // Stable names for deciding who may end an alert: its key and, where an authority certified
+    // it, its subject under that issuer, which outlasts a change of key.
+    std::vector<std::string> authorities;
+};
+
+struct Trust {
+    std::vector<Certificate> anchors;
+    std::vector<Key> keys;
+    bool allow_legacy_crypto = false;
+
+    void add(const PublicMaterial& material);
+    bool empty() const { return anchors.empty() && keys.empty(); }
+
+    // Whether the holder of `certificate` may sign alerts. `others` may complete its chain.
+    Result<Signer> vouch_for(X509& certificate, const std::vector<Certificate>& others,
+                             Time at) const;
+    // For one of `keys`.
+    Result<Signer> vouch_for(const EVP_PKEY& key) const;
+};
+
+}  // namespace eas
