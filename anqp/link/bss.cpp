@@ -1,0 +1,111 @@
+#include "anqp/link/bss.h"
+
+#include "eas-agent/os/clock.h"
+#include "eas-agent/os/log.h"
+
+namespace eas {
+
+using State = BssReport::State;
+
+BssLink::BssLink(EventLoop& loop, const std::string& name, const std::string& path)
+    : channel_(loop, path) {
+    report_.name = name;
+}
+
+void BssLink::want(std::shared_ptr<const Programme> programme, bool activated) {
+    programme_ = std::move(programme);
+    report_.activated = activated;
+    wanted_.reset();
+    sync();
+}
+
+void BssLink::sync() {
+    if (!busy() && programme_) ask("EAS_STATUS", &BssLink::got_status);
+}
+
+void BssLink::ask(const std::string& command, Handler handler) {
+    channel_.request(command, [this, handler](const Result<std::string>& reply) {
+        if (!reply) return conclude(State::unreachable, reply.reason());
+        (this->*handler)(*reply);
+    });
+}
+
+void BssLink::got_status(const std::string& reply) {
+    if (reply.starts_with("UNKNOWN COMMAND")) {
+        return conclude(State::unpatched,
+                        "hostapd is unpatched and cannot carry alerts; install one built with "
+                        "hostapd-patches/ and CONFIG_INTERWORKING (on OpenWrt, a full wpad)");
+    }
+    auto settings = parse_eas_status(reply);
+    if (!settings) return conclude(State::unreachable, settings.reason());
+    beacon_was_pending_ = model_.settings.beacon_pending;
+    model_.settings = *std::move(settings);
+    model_.upload.reset();
+    model_.refused.clear();
+    refusal_.clear();
+    if (model_.settings.generation == listed_generation_) return advance();
+    model_.objects.clear();
+    ask("EAS_LIST", &BssLink::got_list);
+}
+
+void BssLink::got_list(const std::string& reply) {
+    const auto more = parse_eas_list(reply, tick_now(), model_.objects);
+    if (!more) return conclude(State::unreachable, more.reason());
+    if (*more && model_.objects.size() <= model_.settings.max_objects) {
+        return ask("EAS_LIST " + model_.objects.rbegin()->first.hex(), &BssLink::got_list);
+    }
+    listed_generation_ = model_.settings.generation;
+    advance();
+}
+
+void BssLink::advance() {
+    if (!wanted_) wanted_ = fit(*programme_, report_.activated, model_.settings);
+    if (auto step = next_step(*wanted_, model_, tick_now())) {
+        step_ = *std::move(step);
+        return ask(step_.command, &BssLink::got_step_reply);
+    }
+    if (refusal_.empty() && wanted_->left_out > 0) {
+        refusal_ = "hostapd has no room for " + counted(wanted_->left_out, "alert");
+    }
+    ask("EAS_COUNTERS", &BssLink::got_counters);
+}
+
+void BssLink::got_step_reply(const std::string& reply) {
+    if (trim(reply) == "OK") {
+        step_.on_success(model_);
+    } else {
+        refusal_ = cat("hostapd refused ", cut(step_.command, ' ').first, ": ", quote(trim(reply)));
+        model_.refused.insert(step_.topic);
+        model_.upload.reset();
+        listed_generation_.clear();
+    }
+    advance();
+}
+
+void BssLink::got_counters(const std::string& reply) {
+    report_.counters = parse_key_values(reply);
+    // Once is a channel switch; twice running is worth telling.
+    if (refusal_.empty() && report_.activated && beacon_was_pending_ &&
+        model_.settings.beacon_pending) {
+        refusal_ = "hostapd cannot update the beacon; the BSS may be down or checking for radar";
+    }
+    conclude(State::ready, refusal_);
+    if (!wanted_) sync();
+}
+
+void BssLink::conclude(State state, std::string problem) {
+    if (state != report_.state || problem != report_.problem) {
+        log_line(problem.empty() ? "" : "warning: ", report_.name, ": ",
+                 problem.empty() ? "in step with hostapd" : problem);
+    }
+    report_.state = state;
+    report_.problem = std::move(problem);
+    const bool on_air = state == State::ready && model_.settings.activated;
+    report_.advertised = on_air ? model_.settings.advertised : std::vector<Aih>();
+    if (state == State::ready) return;
+    // Another hostapd may answer next time.
+    listed_generation_.clear();
+    wanted_.reset();
+}
+
+}  // namespace eas

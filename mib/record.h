@@ -1,0 +1,53 @@
+// An alert as the store holds it.
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+
+#include "anqp/aih.h"
+#include "eas-agent/alert/document.h"
+#include "eas-agent/alert/judge.h"
+#include "eas-agent/base/digest.h"
+
+namespace eas {
+
+// The authority that may end any alert.
+inline constexpr const char* kOperator = "operator";
+
+// Everything about an alert that its bytes do not say.
+struct Provenance {
+    std::string source;  // The feed that brought it first, or the operator.
+    std::string signer;  // Empty if no signature was verified.
+    // Those who delivered it, and may therefore end it.
+    std::set<std::string> authorities;
+    // The snapshot feeds that list it, each with the link to it, if any.
+    std::map<std::string, std::string> listings;
+    bool drill = false;  // The operator's own test, which no filter stops.
+    Timing timing;
+};
+
+struct Offer {
+    Document document;
+    std::string proof;  // The ESCAPE object, if it came in one.
+    Provenance provenance;
+};
+
+struct Record {
+    Aih id;   // Of the canonical message.
+    Aih aih;  // Of the served message; the same unless that is verbatim.
+    Alert alert;
+    Blob message;
+    Blob gzipped;
+    Blob original;
+    Blob proof;
+    Provenance provenance;
+    Screening screening;
+    Judgement judgement;
+
+    std::size_t bytes() const {
+        return message.size() + gzipped.size() + original.size() + proof.size();
+    }
+};
+
+}  // namespace eas

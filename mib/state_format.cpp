@@ -1,0 +1,137 @@
+#include "mib/state_format.h"
+
+#include "eas-agent/base/encoding.h"
+#include "eas-agent/base/json.h"
+#include "eas-agent/base/text.h"
+#include "eas-agent/base/wire.h"
+
+namespace eas {
+namespace {
+
+constexpr std::string_view kMagic = "eas-state";
+
+struct Unsealed {
+    Json fields;
+    std::string_view attachment;
+};
+
+std::string seal(const Json& fields, std::string_view attachment = {}) {
+    const std::string body = cat(fields.dump(), "\n", attachment);
+    return cat(kMagic, " ", kStateVersion, " ", to_hex(sha256(body)), "\n", body);
+}
+
+Result<Unsealed> unseal(std::string_view file) {
+    constexpr std::size_t kMaxFirstLineBytes = 128;
+    const auto [first_line, body] = cut(file, '\n');
+    const auto header = words(first_line.substr(0, kMaxFirstLineBytes));
+    if (header.size() < 2 || header[0] != kMagic) return fail("it is not a state file");
+    if (parse_integer(header[1]) != kStateVersion) {
+        return fail("it has format ", quote(header[1]), ", from a newer release");
+    }
+    if (header.back() != to_hex(sha256(body))) return fail("its checksum is wrong");
+    const auto [json, attachment] = cut(body, '\n');
+    auto fields = Json::parse(json);
+    if (!fields) return fields.failure();
+    return Unsealed{*std::move(fields), attachment};
+}
+
+Time time_in(const Json& milliseconds) {
+    return Time(Duration(milliseconds.integer()));
+}
+
+}  // namespace
+
+std::string encode_alert(const Record& record) {
+    const Provenance& provenance = record.provenance;
+    Json listings = Json::object();
+    for (const auto& [feed, link] : provenance.listings) listings.set(feed, link);
+    Json fields = Json::object()
+                      .set("source", provenance.source)
+                      .set("signer", provenance.signer)
+                      .set("authorities", Json::array_of(provenance.authorities))
+                      .set("listings", listings)
+                      .set("drill", provenance.drill)
+                      .set("received_ms", provenance.timing.received.time_since_epoch().count())
+                      .set("original_bytes", record.original.size());
+    if (provenance.timing.listed) {
+        fields.set("listed_ms", provenance.timing.listed->time_since_epoch().count());
+    }
+    return seal(fields, cat(record.original.bytes(), record.proof.bytes()));
+}
+
+Result<Offer> decode_alert(std::string_view file) {
+    const auto unsealed = unseal(file);
+    if (!unsealed) return unsealed.failure();
+    const Json& fields = unsealed->fields;
+    WireReader attachment(unsealed->attachment);
+    auto document = read_one_alert(
+        attachment.take(static_cast<std::size_t>(fields["original_bytes"].integer())));
+    if (!document) return fail("its alert cannot be read: ", document.reason());
+
+    Provenance provenance;
+    provenance.source = fields["source"].text();
+    provenance.signer = fields["signer"].text();
+    for (const Json& authority : fields["authorities"].items()) {
+        provenance.authorities.insert(authority.text());
+    }
+    for (const std::string& feed : fields["listings"].keys()) {
+        provenance.listings[feed] = fields["listings"][feed].text();
+    }
+    provenance.drill = fields["drill"].truth();
+    provenance.timing.received = time_in(fields["received_ms"]);
+    if (!fields["listed_ms"].is_null()) provenance.timing.listed = time_in(fields["listed_ms"]);
+    return Offer{*std::move(document), std::string(attachment.rest()), std::move(provenance)};
+}
+
+std::string encode_endings(const Endings::Page& page) {
+    Json list = Json::array();
+    for (const auto& [subject, cause] : page) {
+        list.push(
+            cat(to_hex({subject.digest.data(), subject.digest.size()}), " ", kCauseNames[cause]));
+    }
+    return seal(Json::object().set("endings", list));
+}
+
+Result<Endings::Page> decode_endings(std::string_view file) {
+    const auto unsealed = unseal(file);
+    if (!unsealed) return unsealed.failure();
+    Endings::Page page;
+    for (const Json& item : unsealed->fields["endings"].items()) {
+        const std::string text = item.text();
+        const auto [hex, name] = cut(text, ' ');
+        const std::string digest = from_hex(hex).value_or("");
+        const auto cause = kCauseNames.find(name);
+        Subject subject;
+        if (digest.size() != subject.digest.size() || !cause) {
+            return fail(quote(text), " is no ending");
+        }
+        digest.copy(subject.digest.data(), digest.size());
+        page.push_back({subject, *cause});
+    }
+    return page;
+}
+
+std::string encode_activation(const Activation::Overrides& overrides) {
+    Json list = Json::array();
+    for (const auto& [interface, entry] : overrides) {
+        list.push(Json::object()
+                      .set("interface", interface)
+                      .set("activated", entry.value)
+                      .set("configured", entry.configured ? Json(*entry.configured) : Json()));
+    }
+    return seal(Json::object().set("overrides", list));
+}
+
+Result<Activation::Overrides> decode_activation(std::string_view file) {
+    const auto unsealed = unseal(file);
+    if (!unsealed) return unsealed.failure();
+    Activation::Overrides overrides;
+    for (const Json& item : unsealed->fields["overrides"].items()) {
+        Activation::Override& entry = overrides[item["interface"].text()];
+        entry.value = item["activated"].truth();
+        if (!item["configured"].is_null()) entry.configured = item["configured"].truth();
+    }
+    return overrides;
+}
+
+}  // namespace eas

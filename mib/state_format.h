@@ -1,0 +1,24 @@
+// The files of the state folder as bytes. docs/state.md specifies them.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "mib/activation.h"
+#include "mib/endings.h"
+#include "mib/record.h"
+
+namespace eas {
+
+inline constexpr std::int64_t kStateVersion = 1;
+
+std::string encode_alert(const Record& record);
+Result<Offer> decode_alert(std::string_view file);
+
+std::string encode_endings(const Endings::Page& page);
+Result<Endings::Page> decode_endings(std::string_view file);
+
+std::string encode_activation(const Activation::Overrides& overrides);
+Result<Activation::Overrides> decode_activation(std::string_view file);
+
+}  // namespace eas

@@ -1,0 +1,98 @@
+// The alerts of this venue and their lifecycle. Pure: the time comes in with every call.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "mib/endings.h"
+#include "mib/event.h"
+#include "mib/record.h"
+
+namespace eas {
+
+struct StoreOptions {
+    Policy policy;
+    MessageFormat format = MessageFormat::canonical;
+    std::size_t max_alerts = 256;
+    std::size_t max_bytes = std::size_t{16} << 20U;
+};
+
+struct Outcome {
+    enum class Fate { stored, known, applied, skipped, already_ended, no_room };
+
+    Fate fate = Fate::skipped;  // `applied`: it is not stored itself, but ends others.
+    Aih id;
+    Aih aih;
+    AlertName name;
+    Verdict verdict = Verdict::ignored;
+    std::string reason;
+
+    bool took_effect() const { return fate <= Fate::applied; }
+};
+
+// What a snapshot feed lists now.
+struct Listing {
+    std::string feed;
+    std::set<Aih> ids;
+    // Links that could not be read. Whatever they led to before still counts as listed.
+    std::set<std::string> unread_links;
+};
+
+class AlertStore {
+public:
+    explicit AlertStore(StoreOptions options) : options_(std::move(options)) {}
+
+    Outcome offer(Offer offer, Time now);
+    // The same for an alert read back from disk, after the endings.
+    void restore(Offer offer, Time now);
+    bool cancel(const Aih& aih, Time now);
+    // With `withdraw`, what the feed no longer lists ends.
+    void confirm(const Listing& listing, bool withdraw, Time now);
+
+    // Judges again whatever has reached a start or an end.
+    void advance(Time now);
+    void clock_stepped(Duration step, Time now);
+    std::optional<Time> next_change() const;
+
+    // Active alerts, gravest first, then pending ones.
+    std::vector<const Record*> live() const;
+    const Record* find_live(const Aih& aih) const;
+    const Record* find_by_id(const Aih& id) const;
+    // Not here, and not ended for good: a feed that still has it should offer it again.
+    bool misses(const Aih& id);
+    // When an alert last had to be turned away or dropped for lack of room.
+    std::optional<Time> last_overflow() const { return last_overflow_; }
+    const StoreOptions& options() const { return options_; }
+
+    Endings& endings() { return endings_; }
+    std::vector<Event> take_events() { return std::exchange(events_, {}); }
+    // The ids whose stored form differs now.
+    std::set<Aih> take_changed() { return std::exchange(changed_, {}); }
+
+private:
+    Policy policy_for(const Provenance& provenance) const;
+    bool apply_references(const Record& revision, Time now);
+    std::optional<Cause> why_ended(const Record& record);
+    bool settle_versions(const Record& fresh, Time now);
+    void merge(Record& held, Offer offer, Time now);
+    bool relist(Record& record, Time now);
+    void rejudge(Record& record, Time now);
+    bool make_room(const Record& fresh, Time now);
+    void end(Aih id, Cause cause, const std::string& reason, Time now);
+    void remove(Aih id, const std::string& reason, Time now);
+    void announce(Event::Kind kind, const Record& record, const std::string& reason, Time now);
+    Time over_at(const Record& record) const;
+
+    StoreOptions options_;
+    // Expired alerts stay here, though not on disk, while a wrong clock could be their only fault.
+    std::map<Aih, Record> records_;
+    Endings endings_;
+    std::optional<Time> last_overflow_;
+    std::vector<Event> events_;
+    std::set<Aih> changed_;
+};
+
+}  // namespace eas
