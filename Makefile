@@ -1,0 +1,122 @@
+# make            the programs and the patched hostapd, in build/bin
+# make programs   the programs alone; installs and downloads nothing
+# make demo       a signed alert on simulated radios; ALERT=file.xml chooses it
+# make test       unit tests, scenarios and radio tests; TESTS="-k word" chooses some
+# make lint       formatters, linters and the order of layers
+# make install    honours DESTDIR and PREFIX
+#
+# On Debian, all but `programs` and `install` first install the packages that they lack.
+
+BUILD ?= build
+PREFIX ?= /usr/local
+PKG_CONFIG ?= pkg-config
+PYTHON ?= /usr/bin/python3
+CXXFLAGS ?= -Os -fstack-protector-strong -D_FORTIFY_SOURCE=2
+
+LIBRARIES := libcrypto libxml-2.0 libevent_core libevent_extra json-c zlib inih
+PROGRAMS := $(basename $(notdir $(wildcard eas-agent/cmd/*.cpp)))
+SOURCES := $(sort $(wildcard anqp/*.cpp anqp/*/*.cpp mib/*.cpp eas-agent/*/*.cpp))
+UNIT_SOURCES := $(sort $(wildcard tests/unit/*.cpp))
+HEADERS := $(wildcard anqp/*.h anqp/*/*.h mib/*.h eas-agent/*/*.h tests/unit/*.h)
+
+objects = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(1))
+# Asked once, and only by a recipe, which runs after the packages are there.
+LIBRARY_FLAGS = $(eval LIBRARY_FLAGS := \
+	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LIBRARIES))))$(LIBRARY_FLAGS)
+OWN_FLAGS = -std=c++20 -I. -pthread -D_FILE_OFFSET_BITS=64 -Wall -Wextra -Wshadow -Wconversion \
+	-Wno-missing-field-initializers $(LIBRARY_FLAGS)
+COMPILE = $(CXX) $(OWN_FLAGS) -ffunction-sections -fdata-sections $(CPPFLAGS) $(CXXFLAGS)
+LINK = $(CXX) -pthread -Wl,--gc-sections,--as-needed $(CXXFLAGS) $(LDFLAGS)
+LINK_LIBRARIES = $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) $(LDLIBS)
+
+PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+CHECKED_FLAGS := -O0 -g1 -Werror -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined \
+	-fno-sanitize-recover=all
+
+.PHONY: all programs hostapd lab checked demo test lint tidy install clean FORCE
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all:
+	@.ci/install-packages build
+	@$(MAKE) $(PARALLEL) programs hostapd
+
+programs: $(PROGRAMS:%=$(BUILD)/bin/%)
+
+hostapd:
+	@hostapd-patches/build.sh $(BUILD)
+
+lab:
+	@tests/radio/prepare.sh $(BUILD)
+
+# Everything again with sanitizers and with warnings as errors, for the tests.
+checked:
+	@$(MAKE) BUILD=$(BUILD)/checked CXXFLAGS='$(CHECKED_FLAGS)' programs $(BUILD)/checked/unit-tests
+
+demo:
+	@.ci/install-packages build radio
+	@$(MAKE) $(PARALLEL) programs hostapd lab
+	@EAS_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests $(PYTHON) -m demo $${ALERT:+"$$ALERT"}
+
+test:
+	@.ci/install-packages build radio test
+	@$(MAKE) $(PARALLEL) programs hostapd lab checked
+	@EAS_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -c tests/pytest.ini tests $(TESTS)
+
+lint:
+	@.ci/install-packages build test lint
+	clang-format --dry-run --Werror $(SOURCES) $(UNIT_SOURCES) $(HEADERS)
+	shellcheck .ci/run .ci/install-packages $(wildcard */*.sh */*/*.sh */*/*/*.sh)
+	$(PYTHON) -m flake8 --max-line-length 100 tests
+	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy tests/tools
+	$(PYTHON) tests/tools/check_layers.py docs/architecture.md $(SOURCES) $(filter-out tests/%,$(HEADERS))
+	@$(MAKE) $(PARALLEL) checked tidy
+
+tidy: $(patsubst %.cpp,$(BUILD)/tidy/%.ok,$(SOURCES) $(UNIT_SOURCES))
+
+install: programs
+	install -d $(DESTDIR)$(PREFIX)/bin
+	install -m 755 $(PROGRAMS:%=$(BUILD)/bin/%) $(DESTDIR)$(PREFIX)/bin
+
+clean:
+	rm -rf $(BUILD)
+
+# Changes when the flags do, so that nothing built with the old ones is kept.
+$(BUILD)/flags: FORCE
+	@$(PKG_CONFIG) --print-errors --exists $(LIBRARIES)
+	@mkdir -p $(@D)
+	@flags='$(subst ','\'',$(COMPILE) $(LINK))'; \
+		[ "$$flags" = "$$(cat $@ 2>/dev/null)" ] || echo "$$flags" >$@
+
+# Parsing the standard library once saves half the build's time. clang-tidy goes without it, and
+# so notices a missing include.
+$(BUILD)/std.h.gch: $(BUILD)/flags
+	@printf '#include <%s>\n' algorithm array chrono functional map memory optional set span \
+		string variant vector >$(BUILD)/std.h
+	@$(COMPILE) -x c++-header -o $@ $(BUILD)/std.h
+
+$(BUILD)/obj/%.o: %.cpp $(BUILD)/std.h.gch
+	@mkdir -p $(@D)
+	@echo "  CXX  $@"
+	@$(COMPILE) -include $(BUILD)/std.h -MMD -MP -c -o $@ $<
+
+$(BUILD)/libeas.a: $(call objects,$(filter-out eas-agent/cmd/%,$(SOURCES)))
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(BUILD)/bin/%: $(BUILD)/obj/eas-agent/cmd/%.o $(BUILD)/libeas.a
+	@mkdir -p $(@D)
+	@echo "  LINK $@"
+	@$(LINK) -o $@ $^ $(LINK_LIBRARIES)
+
+$(BUILD)/unit-tests: $(call objects,$(UNIT_SOURCES)) $(BUILD)/libeas.a
+	@echo "  LINK $@"
+	@$(LINK) -o $@ $^ $(LINK_LIBRARIES) $(shell $(PKG_CONFIG) --libs cpputest)
+
+$(BUILD)/tidy/%.ok: %.cpp $(HEADERS) .clang-tidy
+	@mkdir -p $(@D)
+	@echo "  TIDY $<"
+	@clang-tidy --quiet $< -- $(OWN_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@mv $@.log $@
+
+-include $(patsubst %.o,%.d,$(call objects,$(SOURCES) $(UNIT_SOURCES)))

@@ -1,0 +1,56 @@
+// The sending side's tool.
+#include "eas-agent/base/text.h"
+#include "eas-agent/cli/sending.h"
+#include "eas-agent/cli/signing.h"
+
+namespace eas {
+namespace {
+
+constexpr const char* kHelp = R"(Usage: eas-hub sign --cert PEM --key PEM [--token TEXT] FILE
+       eas-hub send --to HOST:PORT [OPTION]... FILE
+
+sign writes a CAP file as a signed ESCAPE object to standard output.
+  --cert PEM             the signer's certificate, with any intermediates
+  --key PEM              its private key: ECDSA, or RSA with 2048 bits or more
+  --token TEXT           add an Alert-Token header
+
+send transmits an ESCAPE file over LEAP, as often as the loss calls for.
+  --to HOST:PORT         an agent or a multicast group; [IPV6]:PORT for IPv6 (default port 4911)
+  --loss P               the share of datagrams expected to be lost (default 0.1)
+  --reliability Q        the wanted chance that the whole alert arrives (default 0.999)
+  --fragment-size BYTES  default 512, or up to 1228 where the alert needs it
+  --interface NAME       for multicast: the interface to send on
+  --hops N               for multicast: the hop limit (default 16)
+
+  -h, --help
+      --version
+
+FILE may be - for standard input. Exit codes: 0 done, 1 refused or failed, 2 wrong usage.
+)";
+
+Exit run(const Invocation& invocation) {
+    if (invocation.operands.empty()) return invocation.misused("a command is missing");
+    const std::string& command = invocation.operands.front();
+    if (command == "sign") return run_sign(invocation);
+    if (command == "send") return run_send(invocation);
+    return invocation.misused("there is no command " + quote(command));
+}
+
+}  // namespace
+}  // namespace eas
+
+int main(int argc, char** argv) {
+    return eas::run_program({"eas-hub",
+                             eas::kHelp,
+                             {{"cert", 0, true},
+                              {"key", 0, true},
+                              {"token", 0, true},
+                              {"to", 0, true},
+                              {"loss", 0, true},
+                              {"reliability", 0, true},
+                              {"fragment-size", 0, true},
+                              {"interface", 0, true},
+                              {"hops", 0, true}},
+                             eas::run},
+                            argc, argv);
+}

@@ -1,0 +1,161 @@
+#include "eas-agent/config/agent_config.h"
+
+#include <algorithm>
+
+#include "eas-agent/config/feed_section.h"
+#include "eas-agent/config/policy_sections.h"
+#include "eas-agent/config/values.h"
+#include "eas-agent/os/files.h"
+#include "eas-agent/os/sockets.h"
+
+namespace eas {
+namespace {
+
+constexpr std::uint16_t kHttpPort = 8112;
+constexpr std::size_t kMaxFeeds = 32;
+// hostapd's limits.
+constexpr std::size_t kMaxUriBytes = 255;
+constexpr std::size_t kMostAdvertised = 32;
+
+Result<std::string> as_public_url(std::string_view text) {
+    const std::string_view url = text.substr(0, text.find_last_not_of('/') + 1);
+    const bool plain = std::all_of(url.begin(), url.end(), [](char c) {
+        return c > ' ' && c < '\x7f' && c != '?' && c != '#';
+    });
+    if (!plain || !(istarts_with(url, "http://") || istarts_with(url, "https://"))) {
+        return fail(quote(text), " is not a plain URL such as http://192.168.1.1:8112");
+    }
+    if (url.size() > kMaxUriBytes) return fail("it is over the limit of ", kMaxUriBytes, " bytes");
+    return std::string(url);
+}
+
+auto path_in(const Section& section) {
+    return [&section](std::string_view path) { return Result(section.resolve(path)); };
+}
+
+void read_agent(Section& section, AgentConfig& config) {
+    Policy& policy = config.store.policy;
+    section.read("activated", config.activation[""], as_boolean);
+    section.read("control_socket", config.control_socket, path_in(section));
+    section.read("state_dir", config.state_dir, path_in(section));
+    section.read("message_format", config.store.format, one_of(kMessageFormatNames));
+    section.read("max_advertised", config.max_advertised, number_in(1, kMostAdvertised));
+    section.read("default_lifetime", policy.default_lifetime, duration_in(1s, 366 * 24h));
+    section.read("max_lifetime", policy.max_lifetime, duration_in(1s, 3660 * 24h));
+    section.read("max_alerts", config.store.max_alerts, number_in(1, 4096));
+    section.read("max_store_bytes", config.store.max_bytes, number_in(1U << 16U, 1U << 30U));
+    if (config.control_socket.size() > kMaxUnixPathBytes) {
+        section.complain("control_socket", cat("a socket's path has at most ", kMaxUnixPathBytes,
+                                               " bytes; choose a shorter one"));
+    }
+}
+
+void read_http(Section& section, AgentConfig& config) {
+    Endpoint listen{IpAddress::from_octets(std::string(4, '\0')), kHttpPort};
+    section.read("listen", listen,
+                 [](std::string_view text) { return Endpoint::parse(text, kHttpPort); });
+    config.http_listen = listen;
+    if (!listen.address.is_any() && !listen.address.is_loopback()) {
+        config.public_url = "http://" + listen.text();
+    }
+    section.read("public_url", config.public_url, as_public_url);
+}
+
+void read_bss(Section& section, AgentConfig& config) {
+    if (!is_interface_name(section.name())) section.complain("", "that is no interface name");
+    section.require("activated", "true");
+    section.read("activated", config.activation[section.name()], as_boolean);
+}
+
+void read_section(const IniSection& ini, Mistakes& mistakes, AgentConfig& config) {
+    Section section(ini, mistakes);
+    const std::string& kind = ini.kind;
+    if (kind == "feed") {
+        if (auto feed = read_feed(section)) config.feeds.push_back(*std::move(feed));
+        if (config.feeds.size() > kMaxFeeds)
+            section.complain("", cat("over ", kMaxFeeds, " feeds"));
+        return;
+    }
+    if (kind == "agent") {
+        read_agent(section, config);
+    } else if (kind == "hostapd") {
+        section.read("ctrl_dir", config.ctrl_dir, path_in(section));
+    } else if (kind == "bss") {
+        read_bss(section, config);
+    } else if (kind == "venue") {
+        read_venue(section, config.store.policy);
+    } else if (kind == "filter") {
+        read_filter(section, config.store.policy);
+    } else if (kind == "http") {
+        read_http(section, config);
+    } else if (kind == "trust") {
+        read_trust(section, "cert", config.trust);
+    } else {
+        return section.complain("", cat("there is no section ", quote(kind),
+                                        "; there are agent, hostapd, bss NAME, venue, filter, "
+                                        "http, trust and feed NAME"));
+    }
+    section.finish();
+}
+
+// A section may be continued further down. Feeds may not: that is a copy not yet renamed.
+std::vector<IniSection> merge_sections(std::vector<IniSection> sections, Mistakes& mistakes) {
+    constexpr std::size_t kMaxSections = 256;
+    std::vector<IniSection> merged;
+    for (IniSection& section : sections) {
+        const bool needs_name = section.kind == "feed" || section.kind == "bss";
+        const auto twin = std::find_if(merged.begin(), merged.end(), [&](const IniSection& other) {
+            return other.kind == section.kind && other.name == section.name;
+        });
+        if (needs_name == section.name.empty()) {
+            mistakes.add(section.line, needs_name
+                                           ? cat("it needs a name: [", section.kind, " NAME]")
+                                           : cat("only [feed] and [bss] take a name"));
+        } else if (merged.size() >= kMaxSections) {
+            mistakes.add(section.line, cat("there are more than ", kMaxSections, " sections"));
+        } else if (twin == merged.end()) {
+            merged.push_back(std::move(section));
+        } else if (needs_name) {
+            mistakes.add(section.line, cat("line ", twin->line, " has that name; choose another"));
+        } else {
+            twin->entries.insert(twin->entries.end(), section.entries.begin(),
+                                 section.entries.end());
+        }
+    }
+    return merged;
+}
+
+// Such a feed could only ever refuse.
+void check_trust(const std::vector<IniSection>& sections, const AgentConfig& config,
+                 Mistakes& mistakes) {
+    for (const FeedOptions& feed : config.feeds) {
+        if (!config.trust.empty() || !std::holds_alternative<LeapOptions>(feed.kind)) continue;
+        for (const IniSection& section : sections) {
+            if (section.kind != "feed" || section.name != feed.name) continue;
+            mistakes.add(section.line,
+                         "LEAP needs a trusted signer; add [trust] with a line cert = FILE");
+        }
+    }
+}
+
+}  // namespace
+
+Result<AgentConfig> parse_agent_config(std::string_view bytes, const std::string& path) {
+    auto parsed = parse_ini(bytes, path);
+    if (!parsed) return parsed.failure();
+    Mistakes mistakes(path);
+    AgentConfig config;
+    const auto sections = merge_sections(*std::move(parsed), mistakes);
+    for (const IniSection& section : sections) read_section(section, mistakes, config);
+    if (mistakes.verdict()) check_trust(sections, config, mistakes);
+    if (auto verdict = mistakes.verdict(); !verdict) return verdict.failure();
+    return config;
+}
+
+Result<AgentConfig> load_agent_config(const std::string& path) {
+    const auto bytes = read_file(path, kMaxConfigBytes);
+    if (!bytes) return bytes.failure();
+    return parse_agent_config(*bytes, path);
+}
+
+}  // namespace eas

@@ -1,0 +1,39 @@
+// The agent's configuration file. docs/configuration.md is its reference.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "eas-agent/feeds/options.h"
+#include "eas-agent/trust/trust.h"
+#include "mib/activation.h"
+#include "mib/store.h"
+
+namespace eas {
+
+inline constexpr const char* kDefaultConfigPath = "/etc/eas-agent/eas-agent.conf";
+inline constexpr const char* kDefaultControlSocket = "/run/eas-agent/control";
+
+struct AgentConfig {
+    std::string control_socket = kDefaultControlSocket;
+    std::string state_dir = "/var/lib/eas-agent";
+    ActivationMap activation{{"", false}};
+    StoreOptions store;
+
+    std::string ctrl_dir = "/var/run/hostapd";
+    // Some drivers silently drop a beacon of over 480 bytes.
+    std::size_t max_advertised = 8;
+
+    std::optional<Endpoint> http_listen;
+    std::string public_url;
+
+    Trust trust;
+    std::vector<FeedOptions> feeds;
+};
+
+// A failure has one line for each mistake.
+Result<AgentConfig> parse_agent_config(std::string_view bytes, const std::string& path);
+Result<AgentConfig> load_agent_config(const std::string& path);
+
+}  // namespace eas

@@ -1,0 +1,26 @@
+// A blocking client of the control socket.
+#pragma once
+
+#include <string>
+
+#include "eas-agent/base/json.h"
+#include "eas-agent/os/fd.h"
+
+namespace eas {
+
+class ControlClient {
+public:
+    // Connects, and sends the one request that a connection carries.
+    static Result<ControlClient> ask(const std::string& path, const Json& request);
+
+    // The reply, and after that a watcher's events, for which it waits without a time limit.
+    Result<Json> next();
+
+private:
+    explicit ControlClient(Fd socket) : socket_(std::move(socket)) {}
+
+    Fd socket_;
+    std::string input_;
+};
+
+}  // namespace eas
