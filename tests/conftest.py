@@ -1,0 +1,11 @@
+"""Ends the run with one line that counts every test."""
+
+
+def pytest_unconfigure(config):
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+
+    def count(*outcomes):
+        return sum(len(reporter.stats.get(outcome, ())) for outcome in outcomes)
+
+    skipped = f", {count('skipped')} skipped" if count("skipped") else ""
+    reporter.write_line(f"{count('passed')} passed, {count('failed', 'error')} failed{skipped}")

@@ -1,0 +1,93 @@
+"""make demo: one signed alert, from an authority to a station, on simulated radios."""
+
+import gzip
+import sys
+import textwrap
+import time
+from datetime import datetime
+from pathlib import Path
+
+from radio.agent import GuestAgent
+from radio.lab import Lab
+from support.alerts import cap
+from support.hostapd import aih, wait_until
+from support.programs import RELEASE, run
+
+
+def say(label, text):
+    plain = "".join(c if c.isprintable() else " " for c in " ".join(text.split()))
+    print(textwrap.fill(plain, 100, initial_indent=f"{label:<13}", subsequent_indent=" " * 13,
+                        max_lines=8), flush=True)
+
+
+def judge(alert, *options):
+    """What `easctl check` makes of the first alert in the bytes."""
+    ran = run("easctl", "--json", "check", "-", *options, stdin=alert, folder=RELEASE, status=None)
+    if ran.status or len(ran.json()) != 1:
+        sys.exit(ran.stderr.strip() or "demo: the file must hold exactly one alert")
+    return ran.json()[0]
+
+
+def suitable_time(alert):
+    """The first moment at which the alert is in force."""
+    sent = judge(alert)["sent"]
+    start = max(sent, judge(alert, "--at", sent)["starts"] or sent)
+    return datetime.fromisoformat(start).timestamp()
+
+
+def read_as_station(station, bss, alert_id):
+    wait_until(lambda: alert_id in station.alerts(bss), "the alert to enter the beacon")
+    say("Beacon", f"{bss.ssid} ({bss.bssid}): Emergency Alert Identifier {alert_id}")
+    response = station.fetch(bss, alert_id)
+    packed = station.fetch(bss, aih(bytes.fromhex(alert_id), b"ES_GZIP")).data
+    message = response.data or gzip.decompress(packed)
+    if aih(message) != alert_id or bss.request("STA-FIRST"):
+        sys.exit("demo: the station did not get the advertised message before joining")
+    say("GAS", f"fetched {len(message)} bytes ({len(packed)} gzipped) without joining; "
+               "the hash matches")
+    return message
+
+
+def show(alert):
+    print()
+    for label in "Headline", "Severity", "Area", "Expires", "Description", "Instruction":
+        if alert[label.lower()]:
+            say(label, alert[label.lower()])
+
+
+def main(path=None):
+    try:
+        alert = Path(path).read_bytes() if path else cap(area="<circle>38.3,-112.4 20</circle>")
+    except OSError as error:
+        sys.exit(f"demo: cannot read {path}: {error.strerror}")
+    # Linux cannot set its clock past 2262. An alert from the future counts as sent now.
+    now = suitable_time(alert)
+    now = now if 86400 < now < time.time() + 100 * 365 * 86400 else time.time()
+
+    say("Lab", "booting simulated radios with the patched hostapd and Debian's wpa_supplicant")
+    with Lab() as lab:
+        bss, station = lab.access_point().bss, lab.station()
+        lab.guest.set_clock(now - 60)
+        agent = GuestAgent(lab, "[filter]\nallow_tests = true")
+        escape = agent.signer.sign(alert)
+        lab.guest.set_clock(now)
+        say("Clock", time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(now)))
+        if len(escape) <= 255 * 1228:
+            say("LEAP", agent.send(escape))
+        else:
+            say("LEAP", "the alert is too large for it, so it goes in by `easctl add`")
+            agent.ctl("add", "-", stdin=escape)
+        event = wait_until(lambda: agent.ask("log"), "the agent to judge the alert")[0]
+        say("Agent", f"{event['event']}: {event['reason']}")
+        if event["event"] != "accepted":
+            say("Beacon", f"{len(station.alerts(bss))} alerts: this one does not go on the air")
+            return
+        if agent.ask("show", event["aih"])["verdict"] == "pending":
+            lab.guest.set_clock(
+                datetime.fromisoformat(agent.ask("show", event["aih"])["starts"]).timestamp())
+        message = read_as_station(station, bss, event["aih"])
+    show(judge(message, "--at", str(int(now))))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:2])

@@ -1,0 +1,34 @@
+"""Fixtures of the scenarios."""
+
+import pytest
+
+from support.agent import Agent
+from support.pki import Identity
+from support.programs import RELEASE
+
+
+@pytest.fixture
+def agent():
+    """Not yet started. At the end it must stop cleanly, with no report from a sanitizer."""
+    agent = Agent()
+    yield agent
+    agent.close()
+
+
+@pytest.fixture
+def plain_agent():
+    """Without sanitizers, which distort memory figures and do not mix with libfaketime."""
+    agent = Agent(RELEASE)
+    yield agent
+    agent.close()
+
+
+@pytest.fixture(scope="session")
+def authority(tmp_path_factory):
+    return Identity(tmp_path_factory.mktemp("pki"))
+
+
+@pytest.fixture(scope="session")
+def stranger(tmp_path_factory):
+    """Has the authority's name, but not its key."""
+    return Identity(tmp_path_factory.mktemp("pki"))
