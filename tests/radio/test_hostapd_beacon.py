@@ -177,6 +177,48 @@ def test_an_alert_does_not_start_a_silent_bss(lab, station, lines, silence, resu
     assert station.alerts(bss) == [alert_id]
 
 
+@pytest.mark.parametrize("resume", ["link up", "DISABLE and ENABLE"])
+def test_an_alert_that_comes_while_the_link_is_down_is_advertised_after_it(lab, station, resume):
+    access_point = lab.access_point()
+    bss = access_point.bss
+    lab.guest.run("ip", "link", "set", bss.interface, "down", check=True)
+    access_point.daemon.wait_for_log("INTERFACE-DISABLED")
+    alert_id = bss.publish(b"alert")
+    assert not beacon_is_current(bss)
+
+    if resume == "link up":
+        lab.guest.run("ip", "link", "set", bss.interface, "up", check=True)
+    else:
+        bss.ok("DISABLE")
+        bss.ok("ENABLE")
+    wait_until(lambda: beacon_is_current(bss), "the beacon update", timeout=15)
+    assert station.alerts(bss) == [alert_id]
+
+
+def test_a_beacon_refused_for_its_size_keeps_the_first_alerts_and_can_be_updated(lab):
+    def advertised_beside(count):
+        """Waits for a beacon with this many vendor elements."""
+        frames = air.wait_for(f"{BEACON} && wlan.tag.number == {ALERT_ID} && "
+                              f"count(wlan.tag.oui) == {count}", "wlan.tag.data")
+        return frames[-1]["wlan.tag.data"]
+
+    # A netlink message of 4 KiB holds the elements three times: room for 16 identifiers, not 32.
+    vendor_element = "ddf8020000" + "00" * 245
+    bss = lab.access_point(["wmm_enabled=0", "vendor_elements=" + vendor_element * 4]).bss
+    ids = [bss.store(b"alert %d" % number) for number in range(32)]
+    bss.activate()
+    air = lab.capture()
+
+    bss.advertise(*ids)
+    assert not beacon_is_current(bss)
+    bss.ok("UPDATE_BEACON")
+    assert advertised_beside(4) == ids[:16]
+
+    bss.ok(f"SET vendor_elements {vendor_element}")
+    wait_until(lambda: beacon_is_current(bss), "the beacon update")
+    assert advertised_beside(1) == ids
+
+
 def test_an_alert_that_comes_during_a_channel_switch_is_advertised_after_it(lab, bss):
     alert_id = bss.store(b"alert")
     bss.activate()
