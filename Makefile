@@ -5,6 +5,7 @@
 # make lint       formatters, linters and the order of layers
 # make install    honours DESTDIR and PREFIX
 #
+# XMLSEC=0 or 1 says whether to verify XML signatures; by default, if xmlsec1 is installed.
 # On Debian, all but `programs` and `install` first install the packages that they lack.
 
 BUILD ?= build
@@ -13,9 +14,22 @@ PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 CXXFLAGS ?= -Os -fstack-protector-strong -D_FORTIFY_SOURCE=2
 
-LIBRARIES := libcrypto libxml-2.0 libevent_core libevent_extra json-c zlib inih
+ifndef XMLSEC
+XMLSEC := $(shell $(PKG_CONFIG) --exists xmlsec1-openssl 2>/dev/null && echo 1 || echo 0)
+endif
+
+LIBRARIES := libcrypto libxml-2.0 libevent_core libevent_extra json-c zlib inih libcurl libcares \
+	libssl libevent_openssl libnl-genl-3
 PROGRAMS := $(basename $(notdir $(wildcard eas-agent/cmd/*.cpp)))
 SOURCES := $(sort $(wildcard anqp/*.cpp anqp/*/*.cpp mib/*.cpp eas-agent/*/*.cpp))
+WITH_XMLSEC := eas-agent/trust/xml_signature.cpp
+WITHOUT_XMLSEC := eas-agent/trust/xml_signature_absent.cpp
+ifeq ($(XMLSEC),1)
+LIBRARIES += xmlsec1-openssl
+LEFT_OUT := $(WITHOUT_XMLSEC)
+else
+LEFT_OUT := $(WITH_XMLSEC)
+endif
 UNIT_SOURCES := $(sort $(wildcard tests/unit/*.cpp))
 HEADERS := $(wildcard anqp/*.h anqp/*/*.h mib/*.h eas-agent/*/*.h tests/unit/*.h)
 
@@ -51,7 +65,8 @@ lab:
 
 # Everything again with sanitizers and with warnings as errors, for the tests.
 checked:
-	@$(MAKE) BUILD=$(BUILD)/checked CXXFLAGS='$(CHECKED_FLAGS)' programs $(BUILD)/checked/unit-tests
+	@$(MAKE) BUILD=$(BUILD)/checked CXXFLAGS='$(CHECKED_FLAGS)' programs \
+		$(BUILD)/checked/unit-tests $(BUILD)/checked/eas-agent-without-xmlsec
 
 demo:
 	@.ci/install-packages build radio
@@ -61,7 +76,8 @@ demo:
 test:
 	@.ci/install-packages build radio test
 	@$(MAKE) $(PARALLEL) programs hostapd lab checked
-	@EAS_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -c tests/pytest.ini tests $(TESTS)
+	@EAS_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -c tests/pytest.ini -n 4 --dist loadgroup \
+		tests $(TESTS)
 
 lint:
 	@.ci/install-packages build test lint
@@ -100,7 +116,7 @@ $(BUILD)/obj/%.o: %.cpp $(BUILD)/std.h.gch
 	@echo "  CXX  $@"
 	@$(COMPILE) -include $(BUILD)/std.h -MMD -MP -c -o $@ $<
 
-$(BUILD)/libeas.a: $(call objects,$(filter-out eas-agent/cmd/%,$(SOURCES)))
+$(BUILD)/libeas.a: $(call objects,$(filter-out eas-agent/cmd/% $(LEFT_OUT),$(SOURCES)))
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
@@ -112,6 +128,11 @@ $(BUILD)/bin/%: $(BUILD)/obj/eas-agent/cmd/%.o $(BUILD)/libeas.a
 $(BUILD)/unit-tests: $(call objects,$(UNIT_SOURCES)) $(BUILD)/libeas.a
 	@echo "  LINK $@"
 	@$(LINK) -o $@ $^ $(LINK_LIBRARIES) $(shell $(PKG_CONFIG) --libs cpputest)
+
+# What XMLSEC=0 would link: the stand-in comes first, so the archive's verifier is not taken.
+$(BUILD)/eas-agent-without-xmlsec: $(call objects,eas-agent/cmd/eas-agent.cpp $(WITHOUT_XMLSEC)) \
+		$(BUILD)/libeas.a
+	@$(LINK) -o $@ $^ $(LINK_LIBRARIES)
 
 $(BUILD)/tidy/%.ok: %.cpp $(HEADERS) .clang-tidy
 	@mkdir -p $(@D)

@@ -24,16 +24,16 @@ Subject Subject::named(const AlertName& name, std::string_view authority, bool b
 }
 
 void Endings::add(const Ending& ending) {
-    const auto known = find(ending.subject);
+    const auto known = find(ending.subject, ending.sent_until);
     if (!known || (known == Cause::withdrawn && ending.cause != Cause::withdrawn)) append(ending);
 }
 
-std::optional<Cause> Endings::find(const Subject& subject) {
+std::optional<Cause> Endings::find(const Subject& subject, Time sent) {
     const auto found = index_.find(subject);
-    if (found == index_.end()) return std::nullopt;
+    if (found == index_.end() || sent > found->second.sent_until) return std::nullopt;
     const Entry entry = found->second;
     if (pages_.rbegin()->first - entry.page > static_cast<std::int64_t>(kMaxPages / 2)) {
-        append({subject, entry.cause});
+        append({subject, entry.cause, entry.sent_until});
     }
     return entry.cause;
 }
@@ -42,14 +42,15 @@ void Endings::append(const Ending& ending) {
     std::int64_t number = pages_.empty() ? 0 : pages_.rbegin()->first;
     if (pages_[number].size() >= kPerPage) ++number;
     pages_[number].push_back(ending);
-    index_[ending.subject] = {number, ending.cause};
+    index_[ending.subject] = {number, ending.cause, ending.sent_until};
     changed_.insert(number);
     drop_oldest_pages();
 }
 
 void Endings::restore(std::int64_t number, const Page& page) {
     pages_[number] = page;
-    for (const Ending& ending : page) index_[ending.subject] = {number, ending.cause};
+    for (const Ending& ending : page)
+        index_[ending.subject] = {number, ending.cause, ending.sent_until};
     drop_oldest_pages();
 }
 

@@ -33,6 +33,8 @@ struct Subject {
 struct Ending {
     Subject subject;
     Cause cause = Cause::cancelled;
+    // An alert sent later is a new one that reuses the name.
+    Time sent_until;
 };
 
 // Kept in numbered pages, so that a new ending rewrites one small file. The oldest page gives way.
@@ -44,7 +46,7 @@ public:
 
     void add(const Ending& ending);
     // An old ending that is still asked for moves to the newest page.
-    std::optional<Cause> find(const Subject& subject);
+    std::optional<Cause> find(const Subject& subject, Time sent = {});
 
     // In rising order of number.
     void restore(std::int64_t number, const Page& page);
@@ -56,6 +58,7 @@ private:
     struct Entry {
         std::int64_t page = 0;
         Cause cause = Cause::cancelled;
+        Time sent_until;
     };
 
     void append(const Ending& ending);
@@ -65,5 +68,10 @@ private:
     std::map<Subject, Entry> index_;
     std::set<std::int64_t> changed_;
 };
+
+// Kept apart, so that a national feed's references to other places never push out the memory of
+// an alert that was on the air here.
+enum class Pool { messages, names };
+inline constexpr std::array kPools{Pool::messages, Pool::names};
 
 }  // namespace eas

@@ -14,7 +14,7 @@ constexpr Duration kOverflowWarningTime = 1h;
 
 // Files are written in the order of their names: alerts before the endings that they bring.
 constexpr std::string_view kAlertPrefix = "alert-";
-constexpr std::string_view kEndingsPrefix = "ended-";
+constexpr Names<Pool, 2> kEndingsPrefixes{{"ended-", "referenced-"}};
 constexpr const char* kActivationFile = "activation";
 
 Duration offset_at(Time wall) {
@@ -42,30 +42,31 @@ Result<> Mib::open() {
         }
         return {};
     });
-    load_endings();
+    for (const Pool pool : kPools) load_endings(pool);
     load_alerts();
     settle(Saving::at_once, true);
     return {};
 }
 
-void Mib::load_endings() {
+void Mib::load_endings(Pool pool) {
+    const std::string_view prefix = kEndingsPrefixes[pool];
     std::map<std::int64_t, Endings::Page> pages;
-    folder_.load(kEndingsPrefix, [&](const std::string& name, std::string_view file) -> Result<> {
-        const auto number = parse_integer(name.substr(kEndingsPrefix.size()));
+    folder_.load(prefix, [&](const std::string& name, std::string_view file) -> Result<> {
+        const auto number = parse_integer(name.substr(prefix.size()));
         auto page = decode_endings(file);
         if (!page) return page.failure();
         if (!number || *number < 0) return fail("its name has no number");
         pages[*number] = *std::move(page);
         return {};
     });
-    for (const auto& [number, page] : pages) store_.endings().restore(number, page);
+    for (const auto& [number, page] : pages) store_.endings(pool).restore(number, page);
 }
 
 void Mib::load_alerts() {
     folder_.load(kAlertPrefix, [&](const std::string& name, std::string_view file) -> Result<> {
         auto stored = decode_alert(file);
         if (!stored) return stored.failure();
-        if (name != cat(kAlertPrefix, stored->document.id.hex())) {
+        if (name != cat(kAlertPrefix, stored->offer.document.id.hex())) {
             return fail("its name is not its alert's");
         }
         store_.restore(*std::move(stored), wall_now());
@@ -133,13 +134,16 @@ void Mib::settle(Saving saving, bool changed) {
         const Record* record = store_.find_by_id(id);
         const bool keep = record != nullptr && is_live(record->judgement.verdict);
         folder_.put(cat(kAlertPrefix, id.hex()),
-                    keep ? std::optional(encode_alert(*record)) : std::nullopt, 0ms);
+                    keep ? std::optional(encode_alert(*record, wall_now())) : std::nullopt, 0ms);
     }
-    for (const std::int64_t number : store_.endings().take_changed_pages()) {
-        const Endings::Page* page = store_.endings().page(number);
-        folder_.put(cat(kEndingsPrefix, number),
-                    page != nullptr ? std::optional(encode_endings(*page)) : std::nullopt,
-                    saving == Saving::can_wait ? kLazySaveDelay : 0ms);
+    for (const Pool pool : kPools) {
+        const bool lazy = pool == Pool::names && saving == Saving::can_wait;
+        for (const std::int64_t number : store_.endings(pool).take_changed_pages()) {
+            const Endings::Page* page = store_.endings(pool).page(number);
+            folder_.put(cat(kEndingsPrefixes[pool], number),
+                        page != nullptr ? std::optional(encode_endings(*page)) : std::nullopt,
+                        lazy ? kLazySaveDelay : 0ms);
+        }
     }
     if (changed || !ids.empty()) {
         next_change_ = store_.next_change();

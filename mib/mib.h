@@ -44,7 +44,7 @@ public:
     std::vector<std::string> warnings();
 
 private:
-    void load_endings();
+    void load_endings(Pool pool);
     void load_alerts();
     void tick();
     void settle(Saving saving = Saving::at_once, bool changed = false);

@@ -33,10 +33,15 @@ struct Offer {
     Provenance provenance;
 };
 
+struct StoredAlert {
+    Offer offer;
+    Time saved;
+};
+
 struct Record {
-    Aih id;   // Of the canonical message.
-    Aih aih;  // Of the served message; the same unless that is verbatim.
-    Alert alert;
+    Aih id;       // Of the canonical message.
+    Aih aih;      // Of the served message; the same unless that is verbatim.
+    Alert alert;  // Without its shapes and geocodes, which screening has used up.
     Blob message;
     Blob gzipped;
     Blob original;
@@ -44,10 +49,13 @@ struct Record {
     Provenance provenance;
     Screening screening;
     Judgement judgement;
+    std::string dispute;  // Set if somebody who may not has tried to end it.
 
-    std::size_t bytes() const {
-        return message.size() + gzipped.size() + original.size() + proof.size();
+    // What a station can do without.
+    std::size_t spare_bytes() const {
+        return proof.size() + (original.sha256_hex() == message.sha256_hex() ? 0 : original.size());
     }
+    std::size_t bytes() const { return message.size() + gzipped.size() + spare_bytes(); }
 };
 
 }  // namespace eas

@@ -67,12 +67,8 @@ void StateFolder::load(
         if (name.ends_with(kUnfinishedSuffix)) unlink(file.c_str());
         if (name.find('.') != std::string::npos) continue;
         const auto bytes = read_file(file, kMaxFileBytes);
-        if (!bytes) {
-            load_errors_.push_back(bytes.reason());
-            log_line("warning: ", bytes.reason());
-        } else if (const auto used = use(name, *bytes); !used) {
-            set_aside(name, used.reason());
-        }
+        const auto used = bytes ? use(name, *bytes) : bytes.failure();
+        if (!used) set_aside(name, used.reason());
     }
 }
 

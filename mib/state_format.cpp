@@ -41,7 +41,7 @@ Time time_in(const Json& milliseconds) {
 
 }  // namespace
 
-std::string encode_alert(const Record& record) {
+std::string encode_alert(const Record& record, Time now) {
     const Provenance& provenance = record.provenance;
     Json listings = Json::object();
     for (const auto& [feed, link] : provenance.listings) listings.set(feed, link);
@@ -52,6 +52,7 @@ std::string encode_alert(const Record& record) {
                       .set("listings", listings)
                       .set("drill", provenance.drill)
                       .set("received_ms", provenance.timing.received.time_since_epoch().count())
+                      .set("saved_ms", now.time_since_epoch().count())
                       .set("original_bytes", record.original.size());
     if (provenance.timing.listed) {
         fields.set("listed_ms", provenance.timing.listed->time_since_epoch().count());
@@ -59,7 +60,7 @@ std::string encode_alert(const Record& record) {
     return seal(fields, cat(record.original.bytes(), record.proof.bytes()));
 }
 
-Result<Offer> decode_alert(std::string_view file) {
+Result<StoredAlert> decode_alert(std::string_view file) {
     const auto unsealed = unseal(file);
     if (!unsealed) return unsealed.failure();
     const Json& fields = unsealed->fields;
@@ -80,14 +81,16 @@ Result<Offer> decode_alert(std::string_view file) {
     provenance.drill = fields["drill"].truth();
     provenance.timing.received = time_in(fields["received_ms"]);
     if (!fields["listed_ms"].is_null()) provenance.timing.listed = time_in(fields["listed_ms"]);
-    return Offer{*std::move(document), std::string(attachment.rest()), std::move(provenance)};
+    return StoredAlert{
+        {*std::move(document), std::string(attachment.rest()), std::move(provenance)},
+        time_in(fields["saved_ms"])};
 }
 
 std::string encode_endings(const Endings::Page& page) {
     Json list = Json::array();
-    for (const auto& [subject, cause] : page) {
-        list.push(
-            cat(to_hex({subject.digest.data(), subject.digest.size()}), " ", kCauseNames[cause]));
+    for (const auto& [subject, cause, sent_until] : page) {
+        list.push(cat(to_hex({subject.digest.data(), subject.digest.size()}), " ",
+                      kCauseNames[cause], " ", sent_until.time_since_epoch().count()));
     }
     return seal(Json::object().set("endings", list));
 }
@@ -98,15 +101,17 @@ Result<Endings::Page> decode_endings(std::string_view file) {
     Endings::Page page;
     for (const Json& item : unsealed->fields["endings"].items()) {
         const std::string text = item.text();
-        const auto [hex, name] = cut(text, ' ');
+        const auto [hex, rest] = cut(text, ' ');
+        const auto [name, time] = cut(rest, ' ');
+        const auto sent_until = parse_integer(time);
         const std::string digest = from_hex(hex).value_or("");
         const auto cause = kCauseNames.find(name);
         Subject subject;
-        if (digest.size() != subject.digest.size() || !cause) {
+        if (digest.size() != subject.digest.size() || !cause || !sent_until) {
             return fail(quote(text), " is no ending");
         }
         digest.copy(subject.digest.data(), digest.size());
-        page.push_back({subject, *cause});
+        page.push_back({subject, *cause, Time(Duration(*sent_until))});
     }
     return page;
 }

@@ -12,8 +12,8 @@ namespace eas {
 
 inline constexpr std::int64_t kStateVersion = 1;
 
-std::string encode_alert(const Record& record);
-Result<Offer> decode_alert(std::string_view file);
+std::string encode_alert(const Record& record, Time now);
+Result<StoredAlert> decode_alert(std::string_view file);
 
 std::string encode_endings(const Endings::Page& page);
 Result<Endings::Page> decode_endings(std::string_view file);

@@ -11,7 +11,6 @@ namespace {
 using Fate = Outcome::Fate;
 
 constexpr std::size_t kMaxAuthorities = 64;
-
 std::string_view in_words(Cause cause) {
     constexpr Names<Cause, 5> kWords{{"an update replaced it", "it was cancelled",
                                       "the operator cancelled it", "it ran its course",
@@ -19,25 +18,10 @@ std::string_view in_words(Cause cause) {
     return kWords[cause];
 }
 
-bool is_actual(const Record& record) {
-    return record.alert.status == Status::actual;
-}
-
-// A test never ends a real alert.
-bool may_end(const Record& newer, const Record& older) {
-    const auto& theirs = older.provenance.authorities;
-    const auto& ours = newer.provenance.authorities;
-    return (is_actual(newer) || !is_actual(older)) &&
-           std::any_of(ours.begin(), ours.end(), [&](const std::string& authority) {
-               return authority == kOperator || theirs.contains(authority);
-           });
-}
-
-bool same_subjects(const Alert& left, const Alert& right) {
-    return std::equal(left.infos.begin(), left.infos.end(), right.infos.begin(), right.infos.end(),
-                      [](const Info& a, const Info& b) {
-                          return iequals(a.language, b.language) && a.event == b.event;
-                      });
+void forget_shapes(Alert& alert) {
+    for (Info& block : alert.infos) {
+        for (Area& area : block.areas) area = {.description = std::move(area.description)};
+    }
 }
 
 Outcome outcome_of(const Record& record, Fate fate) {
@@ -65,7 +49,7 @@ Policy AlertStore::policy_for(const Provenance& provenance) const {
     return unfiltered;
 }
 
-Outcome AlertStore::offer(Offer offer, Time now) {
+Outcome AlertStore::admit(Offer offer, bool keep_if_expired, Time now) {
     Document& document = offer.document;
     Record fresh;
     fresh.id = document.id;
@@ -89,13 +73,17 @@ Outcome AlertStore::offer(Offer offer, Time now) {
         const bool on = is_live(held->second.judgement.verdict);
         return outcome_of(held->second, on ? Fate::known : Fate::skipped);
     }
-    if (!settle_versions(fresh, now)) return already_ended(fresh, Cause::updated);
-    if (!live) {
+    if (!settle_versions(fresh, now)) {
+        if (live) end(fresh.id, Cause::updated, {}, now);
+        return already_ended(fresh, Cause::updated);
+    }
+    if (!live && !(keep_if_expired && fresh.judgement.verdict == Verdict::expired)) {
         const bool applied =
             records_.size() < before || (revises && fresh.judgement.verdict == Verdict::ends);
         return outcome_of(fresh, applied ? Fate::applied : Fate::skipped);
     }
 
+    forget_shapes(fresh.alert);
     fresh.gzipped = Blob(gzip(document.served(options_.format)));
     fresh.original = Blob(std::move(document.original));
     const bool verbatim = options_.format == MessageFormat::verbatim;
@@ -112,83 +100,28 @@ Outcome AlertStore::offer(Offer offer, Time now) {
     return outcome_of(records_.emplace(id, std::move(fresh)).first->second, Fate::stored);
 }
 
-void AlertStore::restore(Offer stored, Time now) {
-    const Aih id = stored.document.id;
-    Timing& timing = stored.provenance.timing;
-    // A clock that has fallen behind says nothing of the time that passed, so none did. One that
-    // has caught up with an alert from the future may have been set right meanwhile.
-    const Time sent = stored.document.alert.sent;
-    timing.received =
-        std::min(now, sent <= now ? std::max(timing.received, sent) : timing.received);
-    if (timing.listed) timing.listed = std::min(*timing.listed, now);
-
-    const Outcome outcome = offer(std::move(stored), now);
+void AlertStore::restore(StoredAlert stored, Time now) {
+    const Aih id = stored.offer.document.id;
+    const Time sent = stored.offer.document.alert.sent;
+    Timing& timing = stored.offer.provenance.timing;
+    if (now < stored.saved) {
+        // A clock that has fallen behind says nothing of the time that passed, so none did.
+        timing.received = std::min(timing.received, sent) + (now - stored.saved);
+        if (timing.listed) *timing.listed += now - stored.saved;
+    } else if (sent <= now) {
+        // It may be right, even where it was behind before; or it may be ahead, and come back.
+        timing.received = now;
+    }
+    const Outcome outcome = admit(std::move(stored.offer), true, now);
+    changed_.insert(id);
     if (outcome.fate == Fate::stored) {
         events_.pop_back();
         changed_.erase(id);
-    } else {
+    }
+    if (outcome.fate != Fate::stored || !is_live(outcome.verdict)) {
         events_.push_back(
             {Event::Kind::ended, now, "store", outcome.aih, outcome.name, outcome.reason});
-        changed_.insert(id);
     }
-}
-
-bool AlertStore::apply_references(const Record& revision, Time now) {
-    const Alert& alert = revision.alert;
-    const bool cancels = alert.type == MessageType::cancel;
-    if (!cancels && alert.type != MessageType::update) return false;
-    const Cause cause = cancels ? Cause::cancelled : Cause::updated;
-    for (const Reference& reference : alert.references) {
-        // An Update must not end itself. A Cancel that reuses the alert's name means that alert.
-        if (reference.name == alert.name && !cancels) continue;
-        for (const std::string& authority : revision.provenance.authorities) {
-            endings_.add({Subject::named(reference.name, authority, is_actual(revision)), cause});
-        }
-        std::vector<Aih> ended;
-        for (const auto& [id, held] : records_) {
-            if (held.alert.name == reference.name && may_end(revision, held)) ended.push_back(id);
-        }
-        for (const Aih& id : ended) {
-            end(id, cause, cat(kCauseNames[cause], " by ", quote(alert.name.identifier)), now);
-        }
-    }
-    return !alert.references.empty();
-}
-
-std::optional<Cause> AlertStore::why_ended(const Record& record) {
-    const auto exact = endings_.find(Subject::message(record.id));
-    const bool listed = !record.provenance.listings.empty() || records_.contains(record.id);
-    if (exact && (exact != Cause::withdrawn || !listed)) return exact;
-    std::set<std::string> authorities = record.provenance.authorities;
-    authorities.insert(kOperator);
-    for (const std::string& authority : authorities) {
-        for (const bool by_actual : {true, false}) {
-            if (!by_actual && is_actual(record)) continue;
-            const auto cause =
-                endings_.find(Subject::named(record.alert.name, authority, by_actual));
-            if (cause) return cause;
-        }
-    }
-    return std::nullopt;
-}
-
-// Some authorities revise an alert under its old name. The later one stands. Of two sent at the
-// same time the last to arrive stands, unless they differ in language or event: then both do.
-bool AlertStore::settle_versions(const Record& fresh, Time now) {
-    if (fresh.alert.type == MessageType::ack || fresh.alert.type == MessageType::error) return true;
-    std::vector<Aih> replaced;
-    for (const auto& [id, held] : records_) {
-        if (held.alert.name != fresh.alert.name) continue;
-        if (held.alert.sent > fresh.alert.sent) {
-            if (may_end(held, fresh)) return false;
-        } else if (may_end(fresh, held) &&
-                   (held.alert.sent < fresh.alert.sent ||
-                    (is_live(fresh.judgement.verdict) && same_subjects(held.alert, fresh.alert)))) {
-            replaced.push_back(id);
-        }
-    }
-    for (const Aih& id : replaced) end(id, Cause::updated, "a newer version replaced it", now);
-    return true;
 }
 
 void AlertStore::merge(Record& held, Offer offer, Time now) {
@@ -200,14 +133,17 @@ void AlertStore::merge(Record& held, Offer offer, Time now) {
     bool changed = known.authorities.size() != authorities || known.listings.size() != listings;
 
     // A station derives the AIH from the proof, so the proof must lead to the bytes served.
-    if (held.proof.empty() && !offer.proof.empty() &&
+    // Anyone can pad a proof, so the shortest is kept.
+    if (!offer.proof.empty() && (held.proof.empty() || offer.proof.size() < held.proof.size()) &&
         offer.document.served(options_.format) == held.message.bytes()) {
         held.proof = Blob(std::move(offer.proof));
         known.signer = offer.provenance.signer;
         changed = true;
     }
     if (!offer.provenance.listings.empty()) changed |= relist(held, now);
-    if (changed) changed_.insert(held.id);
+    if (!changed) return;
+    changed_.insert(held.id);
+    shed_spare_bytes(held);
 }
 
 // Only now and then, because an alert that lives by being listed is then written again.
@@ -218,31 +154,6 @@ bool AlertStore::relist(Record& record, Time now) {
     const Time end = record.judgement.end;
     rejudge(record, now);
     return record.judgement.end != end;
-}
-
-bool AlertStore::make_room(const Record& fresh, Time now) {
-    std::vector<const Record*> weakest_first;
-    std::size_t bytes = fresh.bytes();
-    for (const auto& [id, held] : records_) {
-        bytes += held.bytes();
-        if (!outranks(held.judgement, fresh.judgement)) weakest_first.push_back(&held);
-    }
-    std::sort(weakest_first.begin(), weakest_first.end(), [](const Record* a, const Record* b) {
-        return outranks(b->judgement, a->judgement);
-    });
-    std::size_t count = 0;
-    while (records_.size() - count >= options_.max_alerts || bytes > options_.max_bytes) {
-        if (count == weakest_first.size()) {
-            last_overflow_ = now;
-            return false;
-        }
-        bytes -= weakest_first[count++]->bytes();
-    }
-    for (std::size_t i = 0; i < count; ++i) {
-        if (is_live(weakest_first[i]->judgement.verdict)) last_overflow_ = now;
-        remove(weakest_first[i]->id, "the store is full, and it ranked last", now);
-    }
-    return true;
 }
 
 bool AlertStore::cancel(const Aih& aih, Time now) {
@@ -275,7 +186,7 @@ void AlertStore::rejudge(Record& record, Time now) {
         judge(record.alert, record.screening, options_.policy, record.provenance.timing, now);
     const Verdict after = record.judgement.verdict;
     if (after == before) return;
-    if (is_live(before) != is_live(after)) changed_.insert(record.id);
+    changed_.insert(record.id);
     if (after == Verdict::active) {
         announce(Event::Kind::raised, record, record.judgement.reason, now);
     } else if (before != Verdict::expired) {
@@ -322,15 +233,16 @@ std::optional<Time> AlertStore::next_change() const {
 }
 
 void AlertStore::end(Aih id, Cause cause, const std::string& reason, Time now) {
-    endings_.add({Subject::message(id), cause});
+    ended_messages_.add({Subject::message(id), cause});
     remove(id, reason, now);
 }
 
 void AlertStore::remove(Aih id, const std::string& reason, Time now) {
     const auto removed = records_.extract(id);
-    if (removed.empty() || !is_live(removed.mapped().judgement.verdict)) return;
-    announce(Event::Kind::ended, removed.mapped(), reason, now);
+    if (removed.empty()) return;
     changed_.insert(id);
+    if (is_live(removed.mapped().judgement.verdict))
+        announce(Event::Kind::ended, removed.mapped(), reason, now);
 }
 
 void AlertStore::announce(Event::Kind kind, const Record& record, const std::string& reason,
@@ -363,7 +275,8 @@ const Record* AlertStore::find_live(const Aih& aih) const {
 
 bool AlertStore::misses(const Aih& id) {
     if (records_.contains(id)) return false;
-    return endings_.find(Subject::message(id)).value_or(Cause::withdrawn) == Cause::withdrawn;
+    return ended_messages_.find(Subject::message(id)).value_or(Cause::withdrawn) ==
+           Cause::withdrawn;
 }
 
 }  // namespace eas

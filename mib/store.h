@@ -45,9 +45,9 @@ class AlertStore {
 public:
     explicit AlertStore(StoreOptions options) : options_(std::move(options)) {}
 
-    Outcome offer(Offer offer, Time now);
+    Outcome offer(Offer offer, Time now) { return admit(std::move(offer), false, now); }
     // The same for an alert read back from disk, after the endings.
-    void restore(Offer offer, Time now);
+    void restore(StoredAlert stored, Time now);
     bool cancel(const Aih& aih, Time now);
     // With `withdraw`, what the feed no longer lists ends.
     void confirm(const Listing& listing, bool withdraw, Time now);
@@ -67,20 +67,23 @@ public:
     std::optional<Time> last_overflow() const { return last_overflow_; }
     const StoreOptions& options() const { return options_; }
 
-    Endings& endings() { return endings_; }
+    Endings& endings(Pool pool) { return pool == Pool::messages ? ended_messages_ : ended_names_; }
     std::vector<Event> take_events() { return std::exchange(events_, {}); }
     // The ids whose stored form differs now.
     std::set<Aih> take_changed() { return std::exchange(changed_, {}); }
 
 private:
+    Outcome admit(Offer offer, bool keep_if_expired, Time now);
     Policy policy_for(const Provenance& provenance) const;
     bool apply_references(const Record& revision, Time now);
+    bool end_named(const Record& revision, const AlertName& name, Time sent_until, Time now);
     std::optional<Cause> why_ended(const Record& record);
     bool settle_versions(const Record& fresh, Time now);
     void merge(Record& held, Offer offer, Time now);
     bool relist(Record& record, Time now);
     void rejudge(Record& record, Time now);
-    bool make_room(const Record& fresh, Time now);
+    void shed_spare_bytes(Record& fresh);
+    bool make_room(Record& fresh, Time now);
     void end(Aih id, Cause cause, const std::string& reason, Time now);
     void remove(Aih id, const std::string& reason, Time now);
     void announce(Event::Kind kind, const Record& record, const std::string& reason, Time now);
@@ -89,7 +92,8 @@ private:
     StoreOptions options_;
     // Expired alerts stay here, though not on disk, while a wrong clock could be their only fault.
     std::map<Aih, Record> records_;
-    Endings endings_;
+    Endings ended_messages_;
+    Endings ended_names_;
     std::optional<Time> last_overflow_;
     std::vector<Event> events_;
     std::set<Aih> changed_;

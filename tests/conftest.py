@@ -1,8 +1,19 @@
-"""Ends the run with one line that counts every test."""
+"""Shares the tests out among workers, and ends the run with one line that counts them all."""
+
+import pytest
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name == "radio":  # one worker, and so one guest
+            item.add_marker(pytest.mark.xdist_group("radio"))
 
 
 def pytest_unconfigure(config):
     reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if reporter is None or hasattr(config, "workerinput"):
+        return
 
     def count(*outcomes):
         return sum(len(reporter.stats.get(outcome, ())) for outcome in outcomes)

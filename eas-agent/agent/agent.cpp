@@ -21,7 +21,7 @@ Agent::Agent(EventLoop& loop, AgentConfig config)
       intake_(mib_, journal_, config_.trust),
       link_(loop, config_.ctrl_dir,
             [this](const std::string& interface) { return mib_.activation().of(interface); }),
-      feeds_(loop, intake_),
+      feeds_(loop, intake_, mib_),
       commands_(mib_, intake_, journal_, *this) {}
 
 Result<> Agent::start() {

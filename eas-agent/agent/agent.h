@@ -16,6 +16,8 @@ public:
     Agent(EventLoop& loop, AgentConfig config);
 
     Result<> start();
+    // Lets the feeds take their leave.
+    void stop(std::function<void()> done) { feeds_.close(std::move(done)); }
 
 private:
     Json status() override;

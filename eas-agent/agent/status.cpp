@@ -26,6 +26,7 @@ Json view_bss(const BssReport& report) {
 
 void note_alert(const Record& record, std::vector<std::string>& notes) {
     const std::string aih = record.aih.hex();
+    if (!record.dispute.empty()) notes.push_back(cat(aih, ": ", record.dispute));
     if (record.judgement.place_unknown) {
         notes.push_back(cat(aih, " is advertised in doubt: ", record.judgement.reason));
     }
@@ -41,8 +42,9 @@ void note_alert(const Record& record, std::vector<std::string>& notes) {
 }
 
 std::vector<std::string> notes_on(const AgentConfig& config, const HostapdLink& link,
-                                  bool activated, const std::vector<const Record*>& active) {
-    std::vector<std::string> notes;
+                                  bool activated, const std::vector<const Record*>& active,
+                                  Time now) {
+    std::vector<std::string> notes = config.expiring_anchors(now, now + 14 * 24h);
     if (!activated) {
         notes.emplace_back(
             "not activated: alerts are kept, but neither advertised nor served; "
@@ -71,6 +73,8 @@ Json agent_status(const AgentConfig& config, Mib& mib, const HostapdLink& link,
     const Time now = mib.now();
     Json warnings = Json::array_of(link.warnings());
     for (const std::string& warning : mib.warnings()) warnings.push(warning);
+    for (const std::string& warning : config.expiring_anchors(Time::min(), now))
+        warnings.push(warning);
     Json feed_views = Json::array();
     for (const FeedReport& feed : feeds) {
         feed_views.push(view_feed(feed));
@@ -96,7 +100,7 @@ Json agent_status(const AgentConfig& config, Mib& mib, const HostapdLink& link,
         .set("bss", bss_views)
         .set("feeds", feed_views)
         .set("warnings", warnings)
-        .set("notes", Json::array_of(notes_on(config, link, activated, active)));
+        .set("notes", Json::array_of(notes_on(config, link, activated, active, now)));
 }
 
 }  // namespace eas

@@ -73,7 +73,7 @@ struct AlertName {
 
 struct Reference {
     AlertName name;
-    std::string sent;  // As written; real ones are a second off, so it is never compared.
+    std::string sent;  // As written. Real ones are a second off, so it need not match.
 };
 
 struct Alert {

@@ -7,6 +7,8 @@
 namespace eas {
 namespace {
 
+constexpr std::size_t kMaxSchemeBytes = 128;
+
 void doubt(Alert& alert, std::string text) {
     constexpr std::size_t kMostDoubts = 4;
     if (alert.doubts.size() < kMostDoubts &&
@@ -36,7 +38,7 @@ std::vector<Code> read_codes(const Element& parent, std::string_view name) {
         }
         std::string scheme;
         for (const Element& part : element->children) {
-            if (part.name == "valueName") scheme = part.text.substr(0, kMaxNameBytes);
+            if (part.name == "valueName") scheme = part.text.substr(0, kMaxSchemeBytes);
             if (part.name == "value" && !part.text.empty()) codes.push_back({scheme, part.text});
         }
     }
@@ -50,14 +52,14 @@ Area read_area(const Element& element) {
         if (auto ring = Ring::parse(polygon->text)) {
             area.polygons.push_back(*std::move(ring));
         } else {
-            area.has_unreadable_shape |= !polygon->whole_text().empty();
+            area.has_unreadable_shape |= !polygon->text.empty();
         }
     }
     for (const Element* written : element.all("circle")) {
         const auto circle = Circle::parse(written->text);
         // Radius 0 marks an epicentre, not an area.
         if (circle && circle->radius_km > 0) area.circles.push_back(*circle);
-        area.has_unreadable_shape |= !circle && !written->whole_text().empty();
+        area.has_unreadable_shape |= !circle && !written->text.empty();
     }
     for (Code& code : read_codes(element, "geocode")) {
         if (!iequals(code.scheme, "EXCLUDE_POLYGON")) {
@@ -93,32 +95,32 @@ Info read_info(const Element& element, Alert& alert) {
     return info;
 }
 
-// "sender,identifier,sent", or "identifier/sender" in CAP 1.0, separated by whitespace. Names
-// must not hold spaces but sometimes do, so a word joins the next until the entry is whole.
-std::vector<Reference> read_references(std::string_view text) {
+// CAP 1.0 writes identifier/sender.
+std::vector<Reference> read_old_references(std::string_view text) {
     std::vector<Reference> references;
-    const bool has_commas = text.find(',') != std::string_view::npos;
-    std::string entry;
     for (const std::string_view word : words(text)) {
-        if (references.size() > kMaxReferences) break;
-        if (!has_commas) {
-            const auto [identifier, sender] = cut(word, '/');
-            if (sender.empty()) continue;
-            references.push_back({{std::string(sender), std::string(identifier)}, {}});
-            continue;
-        }
-        const bool fresh = entry.empty() || entry.size() > 3 * kMaxNameBytes ||
-                           (!entry.ends_with(',') && split(trim(word, ","), ',').size() >= 3);
-        entry = fresh ? std::string(word) : cat(entry, " ", word);
-        const auto fields = split(trim(entry, ",;"), ',');
-        if (fields.size() < 3) continue;
-        references.push_back({{std::string(trim(fields[0])), std::string(trim(fields[1]))},
-                              std::string(trim(fields[2]))});
-        entry.clear();
+        const auto [identifier, sender] = cut(word, '/');
+        if (sender.empty() || references.size() > kMaxReferences) continue;
+        references.push_back({{std::string(sender), std::string(identifier)}, {}});
     }
-    // The time is never compared, so a last entry can do without it.
-    if (const auto [sender, identifier] = cut(trim(entry, ",;"), ','); !identifier.empty()) {
-        references.push_back({{std::string(trim(sender)), std::string(trim(identifier))}, {}});
+    return references;
+}
+
+// sender,identifier,sent. Names must not hold spaces but sometimes do, so the commas decide, and
+// an entry ends with its time.
+std::vector<Reference> read_references(std::string_view text) {
+    constexpr std::string_view kBetweenEntries = " \t\r\n,;";
+    if (text.find(',') == std::string_view::npos) return read_old_references(text);
+    std::vector<Reference> references;
+    while (references.size() <= kMaxReferences) {
+        const auto [sender, after_sender] = cut(trim(text, kBetweenEntries), ',');
+        const auto [identifier, after_identifier] = cut(after_sender, ',');
+        if (identifier.empty()) break;
+        text = trim(after_identifier);
+        const std::string_view sent = text.substr(0, text.find_first_of(kBetweenEntries));
+        text.remove_prefix(sent.size());
+        references.push_back(
+            {{std::string(trim(sender)), std::string(trim(identifier))}, std::string(sent)});
     }
     return references;
 }

@@ -32,7 +32,7 @@ Result<Document> make_document(const xmlNode& element, bool repaired) {
     auto alert = read_cap(root);
     if (!alert) return alert.failure();
     if (repaired) alert->doubts.emplace_back("bytes that are not UTF-8 were read as Windows-1252");
-    std::string message = render_message(std::move(root), *alert);
+    std::string message = render_message(std::move(root), namespace_of(element));
     const Aih id = Aih::of_message(message);
     return Document{*std::move(alert), std::move(message), id, {}};
 }
@@ -85,6 +85,8 @@ Result<> DocumentReader::closed(xmlNode& element, int depth) {
     if (is_alert(element)) {
         found_alert(element);
     } else if (name_of(element) == "alert") {
+        deliver_held(false);
+        raw_.reset();
         sink_.alert(name_the_stranger(element));
     } else if (entry_depth_ == depth) {
         close_entry();

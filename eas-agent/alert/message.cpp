@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "eas-agent/alert/alert.h"
 #include "eas-agent/base/text.h"
 
 namespace eas {
@@ -30,15 +31,11 @@ bool holds_a_list(std::string_view name) {
     return name == "polygon" || name == "circle" || name == "references" || name == "incidents";
 }
 
-void make_canonical(Element& element, std::string_view cap_space) {
-    std::erase_if(element.children, [&](const Element& child) {
-        // With an undeclared prefix the name keeps its colon, and could not be written out.
-        return child.space == kXmlSignatureNamespace || child.name == "Signature" ||
-               (child.space == cap_space && child.name == "derefUri") ||
-               child.name.find(':') != std::string::npos;
+void make_canonical(Element& element) {
+    std::erase_if(element.children, [](const Element& child) {
+        return child.name == "Signature" || child.name == "derefUri";
     });
-    for (Element& child : element.children) make_canonical(child, cap_space);
-    if (element.space != cap_space) return;
+    for (Element& child : element.children) make_canonical(child);
     if (holds_a_list(element.name)) element.text = join(words(element.text), " ");
     for (const std::string_view spelling : spellings_for(element.name)) {
         if (iequals(spelling, element.text)) element.text = spelling;
@@ -46,8 +43,8 @@ void make_canonical(Element& element, std::string_view cap_space) {
 }
 
 void drop_shapes(Element& element) {
-    std::erase_if(element.children, [&](const Element& child) {
-        return child.space == element.space && (child.name == "polygon" || child.name == "geocode");
+    std::erase_if(element.children, [](const Element& child) {
+        return child.name == "polygon" || child.name == "geocode";
     });
     for (Element& child : element.children) drop_shapes(child);
 }
@@ -56,38 +53,38 @@ std::string field(std::string_view name, std::string_view text) {
     return cat("<", name, ">", escape_xml(text), "</", name, ">");
 }
 
-std::string envelop(const Element& root, const Alert& alert) {
+// From the written text alone, so that reading alerts can grow more lenient without changing it.
+std::string envelop(const Element& root, std::string_view cap_namespace) {
     // EDXL has no Draft, and calls a first message a Report.
-    const Status status = alert.status == Status::draft ? Status::test : alert.status;
-    const bool first = alert.type == MessageType::alert;
-    std::string out = cat(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<EDXLDistribution xmlns=\"", kEdxlNamespace,
-        "\">", field("distributionID", alert.name.identifier), field("senderID", alert.name.sender),
-        field("dateTimeSent", format_time(alert.sent, "-00:00")),
-        field("distributionStatus", kStatusNames[status]),
-        field("distributionType", first ? "Report" : kMessageTypeNames[alert.type]),
-        field("combinedConfidentiality", "UNCLASSIFIED AND NOT SENSITIVE"));
-    for (const Reference& reference : alert.references) {
-        const auto sent = parse_time(reference.sent);
-        if (!sent) continue;
-        out += field("distributionReference",
-                     cat(reference.name.identifier, ",", reference.name.sender, ",",
-                         format_time(sent->time, "-00:00")));
+    const std::string status = root.text_of("status");
+    const std::string type = root.text_of("msgType");
+    std::string out =
+        cat("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<EDXLDistribution xmlns=\"",
+            kEdxlNamespace, "\">", field("distributionID", root.text_of("identifier")),
+            field("senderID", root.text_of("sender")), field("dateTimeSent", root.text_of("sent")),
+            field("distributionStatus", status == "Draft" ? "Test" : status),
+            field("distributionType", type == "Alert" ? "Report" : type),
+            field("combinedConfidentiality", "UNCLASSIFIED AND NOT SENSITIVE"));
+    const std::string references = root.text_of("references");
+    for (const std::string_view reference : words(references)) {
+        if (const auto parts = split(reference, ','); parts.size() == 3) {
+            out += field("distributionReference", cat(parts[1], ",", parts[0], ",", parts[2]));
+        }
     }
     out += "<contentObject><xmlContent><embeddedXMLContent>";
-    write_xml(root, kEdxlNamespace, out);
+    write_xml(root, cat(" xmlns=\"", cap_namespace, "\""), out);
     out += "</embeddedXMLContent></xmlContent></contentObject></EDXLDistribution>\n";
     return out;
 }
 
 }  // namespace
 
-std::string render_message(Element root, const Alert& alert) {
-    make_canonical(root, root.space);
-    std::string message = envelop(root, alert);
+std::string render_message(Element root, std::string_view cap_namespace) {
+    make_canonical(root);
+    std::string message = envelop(root, cap_namespace);
     if (message.size() <= kMaxBytesWithShapes) return message;
     drop_shapes(root);
-    return envelop(root, alert);
+    return envelop(root, cap_namespace);
 }
 
 }  // namespace eas

@@ -98,6 +98,13 @@ Result<Utf8Decoder> Utf8Decoder::from(std::string_view encoding) {
     for (const std::string_view name : {"utf-8", "utf8", "us-ascii", "ascii"}) {
         if (iequals(encoding, name)) return decoder;
     }
+    // As in browsers, Latin-1 means Windows-1252. And a file that was saved again as UTF-8 often
+    // keeps such a label.
+    for (const std::string_view name : {"iso-8859-1", "latin1", "windows-1252", "cp1252"}) {
+        if (!iequals(encoding, name)) continue;
+        decoder.expects_windows_1252_ = true;
+        return decoder;
+    }
     decoder.encoding_ = encoding;
     iconv_t converter = iconv_open("UTF-8", decoder.encoding_.c_str());
     if (reinterpret_cast<std::intptr_t>(converter) == -1) {

@@ -27,7 +27,7 @@ public:
     static Result<Utf8Decoder> from(std::string_view encoding);
 
     Result<std::string> decode(std::string_view bytes, bool last);
-    bool repaired() const { return repaired_; }
+    bool repaired() const { return repaired_ && !expects_windows_1252_; }
 
 private:
     std::string repair(bool last);
@@ -37,6 +37,7 @@ private:
     std::string encoding_;
     std::string pending_;
     bool repaired_ = false;
+    bool expects_windows_1252_ = false;
 };
 
 // A whole text file as people save it.

@@ -40,6 +40,38 @@ Result<Time> time_of(const Invocation& invocation) {
     return fail("--at: ", quote(*text), " is not a time such as 2026-07-28T19:00:00Z");
 }
 
+// How a feed of the configuration would take an alert.
+struct FeedRules {
+    std::optional<XmlSigners> signers;
+    bool snapshot = false;
+};
+
+Result<FeedRules> rules_of(const Invocation& invocation, const AgentConfig& config) {
+    const auto name = invocation.value("feed");
+    if (!name) return FeedRules();
+    for (const FeedOptions& feed : config.feeds) {
+        if (feed.name != *name || feed.remote() == nullptr) continue;
+        const auto* cap = std::get_if<CapFeedOptions>(&feed.kind);
+        return FeedRules{feed.remote()->signers, cap != nullptr && cap->snapshot};
+    }
+    return fail("--feed: the file given with -c has no cap or naad feed ", quote(*name));
+}
+
+Json verdict_on(const Document& document, const StoreOptions& store, const FeedRules& rules,
+                Time now) {
+    const Alert& alert = document.alert;
+    const Policy& policy = store.policy;
+    const auto signer =
+        rules.signers ? verify_xml_signature(document.original, *rules.signers, now, alert.sent)
+                      : Signer();
+    const Timing timing{now, rules.snapshot ? std::optional(now) : std::nullopt};
+    const Judgement judgement = signer ? judge(alert, screen(alert, policy), policy, timing, now)
+                                       : Judgement{Verdict::ignored, signer.reason()};
+    return view_alert(Aih::of_message(document.served(store.format)), alert, judgement,
+                      policy.venue.language)
+        .set("signer", signer && rules.signers ? Json(signer->name) : Json());
+}
+
 // A signed file is verified if a configuration says whom to trust.
 Result<std::string> unwrap(const Invocation& invocation, std::string bytes, const Trust& trust,
                            Time now) {
@@ -72,23 +104,21 @@ Result<Contents> load(const Invocation& invocation, const Trust& trust, Time now
 }  // namespace
 
 Exit run_check(const Invocation& invocation) {
-    auto usage = invocation.expect(1, 1, {"socket", "json", "config", "at", "location", "geocode"});
+    auto usage =
+        invocation.expect(1, 1, {"socket", "json", "config", "at", "location", "geocode", "feed"});
     if (!usage) return invocation.misused(usage.reason());
     auto config = configuration(invocation);
     if (!config) return invocation.failed(config.reason());
-    Policy& policy = config->store.policy;
-    const auto now = time_of(invocation);
-    usage = now ? apply_place(invocation, policy.venue) : now.failure();
+    const auto rules = rules_of(invocation, *config);
+    const auto now = rules ? time_of(invocation) : rules.failure();
+    usage = now ? apply_place(invocation, config->store.policy.venue) : now.failure();
     if (!usage) return invocation.misused(usage.reason());
 
     const auto contents = load(invocation, config->trust, *now);
     if (!contents) return invocation.failed(contents.reason());
     Json verdicts = Json::array();
     for (const auto& document : contents->alerts) {
-        const Alert& alert = document->alert;
-        const Judgement judgement = judge(alert, screen(alert, policy), policy, {*now, {}}, *now);
-        verdicts.push(view_alert(Aih::of_message(document->served(config->store.format)), alert,
-                                 judgement, policy.venue.language));
+        verdicts.push(verdict_on(*document, config->store, *rules, *now));
     }
     if (!contents->links.empty()) {
         invocation.remark(cat("it has ", counted(contents->links.size(), "link"),

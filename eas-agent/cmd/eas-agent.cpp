@@ -4,6 +4,7 @@
 #include "eas-agent/agent/agent.h"
 #include "eas-agent/base/version.h"
 #include "eas-agent/cli/program.h"
+#include "eas-agent/os/clock.h"
 #include "eas-agent/os/log.h"
 
 namespace eas {
@@ -27,17 +28,21 @@ Exit run(const Invocation& invocation) {
     const std::string path = invocation.value("config").value_or(kDefaultConfigPath);
     auto config = load_agent_config(path);
     if (!config) return invocation.failed(config.reason());
+    for (const std::string& line : config->expiring_anchors(Time::min(), wall_now())) {
+        invocation.remark("warning: " + line);
+    }
     if (invocation.has("test")) {
         print_line(path + " is valid");
         return Exit::done;
     }
 
     EventLoop loop;
-    const SignalWatch terminate(loop, SIGTERM, [&] { loop.stop(); });
-    const SignalWatch interrupt(loop, SIGINT, [&] { loop.stop(); });
     // A file size limit is then a failed write, which the status tells.
     [[maybe_unused]] const auto previous = std::signal(SIGXFSZ, SIG_IGN);
     Agent agent(loop, *std::move(config));
+    const auto stop = [&] { agent.stop([&] { loop.stop(); }); };
+    const SignalWatch terminate(loop, SIGTERM, stop);
+    const SignalWatch interrupt(loop, SIGINT, stop);
     if (const auto started = agent.start(); !started) return invocation.failed(started.reason());
     log_line("eas-agent ", kVersion, " is running");
     loop.run();

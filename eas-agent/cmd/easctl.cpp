@@ -24,6 +24,7 @@ Offline:
       --at TIME              judge at that time, such as 2026-07-28T19:00:00Z
       --location LAT,LON     the venue's position
       --geocode NAME=VALUE   one of the venue's codes; may be repeated
+      --feed NAME            with -c: as if it came from that feed, XML signature and all
   render FILE [AIH]    write the message that stations would get
 
 Options:
@@ -53,6 +54,7 @@ int main(int argc, char** argv) {
                               {"config", 'c', true},
                               {"json", 0, false},
                               {"at", 0, true},
+                              {"feed", 0, true},
                               {"location", 0, true},
                               {"geocode", 0, true}},
                              eas::run},

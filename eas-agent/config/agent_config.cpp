@@ -140,6 +140,15 @@ void check_trust(const std::vector<IniSection>& sections, const AgentConfig& con
 
 }  // namespace
 
+std::vector<std::string> AgentConfig::expiring_anchors(Time from, Time until) const {
+    Trust all = trust;
+    for (const FeedOptions& feed : feeds) {
+        const RemoteOptions* remote = feed.remote();
+        if (remote != nullptr && remote->signers) all.add({remote->signers->trust.anchors, {}});
+    }
+    return all.expiring(from, until);
+}
+
 Result<AgentConfig> parse_agent_config(std::string_view bytes, const std::string& path) {
     auto parsed = parse_ini(bytes, path);
     if (!parsed) return parsed.failure();

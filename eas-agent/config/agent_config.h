@@ -30,6 +30,9 @@ struct AgentConfig {
 
     Trust trust;
     std::vector<FeedOptions> feeds;
+
+    // Of [trust] and of every feed; see Trust::expiring.
+    std::vector<std::string> expiring_anchors(Time from, Time until) const;
 };
 
 // A failure has one line for each mistake.

@@ -1,13 +1,14 @@
 #include "eas-agent/config/feed_section.h"
 
+#include "eas-agent/config/remote_sections.h"
 #include "eas-agent/config/values.h"
 #include "mib/record.h"
 
 namespace eas {
 namespace {
 
-enum class FeedType { leap };
-constexpr Names<FeedType, 1> kFeedTypeNames{{"leap"}};
+enum class FeedType { cap, leap, naad };
+constexpr Names<FeedType, 3> kFeedTypeNames{{"cap", "leap", "naad"}};
 
 Result<Network> as_network(std::string_view text) {
     if (const auto network = Network::parse(text)) return *network;
@@ -56,10 +57,13 @@ std::optional<FeedOptions> read_feed(Section& section) {
         section.complain("", "that name is taken by alerts added with easctl; choose another");
     }
     std::optional<FeedType> type;
-    section.require("type", "leap");
+    section.require("type", "cap");
     section.read("type", type, one_of(kFeedTypeNames));
     if (!type) return std::nullopt;
-    FeedOptions options{section.name(), read_leap(section)};
+    FeedOptions options{section.name(), {}};
+    if (type == FeedType::cap) options.kind = read_cap_feed(section);
+    if (type == FeedType::leap) options.kind = read_leap(section);
+    if (type == FeedType::naad) options.kind = read_naad(section);
     section.finish();
     return options;
 }

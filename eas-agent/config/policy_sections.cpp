@@ -33,7 +33,7 @@ void read_filter(Section& section, Policy& policy) {
 
 void read_trust(Section& section, std::string_view cert_key, Trust& trust) {
     section.read("allow_legacy_crypto", trust.allow_legacy_crypto, as_boolean);
-    section.visit(cert_key, true, [&](std::string_view path) -> Result<> {
+    section.visit(cert_key, Section::Form::repeatable, [&](std::string_view path) -> Result<> {
         const auto material = load_public_material(section.resolve(path));
         if (!material) return material.failure();
         trust.add(*material);

@@ -35,18 +35,18 @@ std::string Mistakes::resolve(std::string_view path) const {
     return path.starts_with('/') ? std::string(path) : cat(folder_of(path_), "/", path);
 }
 
-void Section::visit(std::string_view key, bool repeatable, const Use& use) {
+void Section::visit(std::string_view key, Form form, const Use& use) {
     known_.push_back(key);
     int first_line = 0;
     for (const IniEntry& entry : section_.entries) {
         if (entry.key != key) continue;
         Result<> used;
-        if (first_line != 0 && !repeatable) {
+        if (first_line != 0 && form == Form::once) {
             used = fail("it is already set at line ", first_line, "; remove one of the two");
         } else if (unquoted(entry.value).empty()) {
             used = fail("it has no value; give it one, or remove the line");
         } else {
-            used = use(unquoted(entry.value));
+            used = use(form == Form::list ? entry.value : unquoted(entry.value));
         }
         if (!used) mistakes_.add(entry.line, cat(key, ": ", used.reason()));
         if (first_line == 0) first_line = entry.line;

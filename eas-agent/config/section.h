@@ -28,6 +28,7 @@ private:
 
 class Section {
 public:
+    enum class Form { once, repeatable, list };
     using Use = std::function<Result<>(std::string_view value)>;
 
     Section(const IniSection& section, Mistakes& mistakes)
@@ -39,7 +40,7 @@ public:
     // A key that may stand once. `parse` turns its text into a Result.
     template <typename Target, typename Parse>
     void read(std::string_view key, Target& target, const Parse& parse) {
-        visit(key, false, [&](std::string_view text) -> Result<> {
+        visit(key, Form::once, [&](std::string_view text) -> Result<> {
             auto value = parse(text);
             if (!value) return value.failure();
             target = *std::move(value);
@@ -50,7 +51,7 @@ public:
     // A key that may stand many times, each with items between spaces or commas.
     template <typename Item, typename Parse>
     void read_list(std::string_view key, std::vector<Item>& target, const Parse& parse) {
-        visit(key, true, [&](std::string_view text) -> Result<> {
+        visit(key, Form::list, [&](std::string_view text) -> Result<> {
             for (const std::string& item : items_of(text)) {
                 auto value = parse(item);
                 if (!value) return value.failure();
@@ -60,7 +61,7 @@ public:
         });
     }
 
-    void visit(std::string_view key, bool repeatable, const Use& use);
+    void visit(std::string_view key, Form form, const Use& use);
     bool has(std::string_view key) const;
     void require(std::string_view key, std::string_view example);
     // At the key's line, or else at the section's.

@@ -1,6 +1,7 @@
 // A source of alerts, as the daemon sees it.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -17,6 +18,12 @@ struct FeedHealth {
     std::string warning;  // Empty while the feed works.
 };
 
+// Calm weather is quiet too, so silence is a fault only where the operator knows of regular tests.
+inline std::string quiet_warning(std::optional<Duration> quiet_after, Duration silence) {
+    if (!quiet_after || silence <= *quiet_after) return {};
+    return "quiet: no new alert or test for " + format_duration(silence);
+}
+
 class Feed {
 public:
     Feed() = default;
@@ -25,6 +32,8 @@ public:
     virtual ~Feed() = default;
 
     virtual FeedHealth health() const = 0;
+    // Before the daemon stops. Must call `done` within a moment.
+    virtual void take_leave(const std::function<void()>& done) { done(); }
 };
 
 }  // namespace eas

@@ -1,6 +1,7 @@
 // All the feeds of one daemon.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -11,6 +12,8 @@
 
 namespace eas {
 
+class HttpClient;
+
 struct FeedReport {
     std::string name;
     FeedHealth health;
@@ -19,16 +22,20 @@ struct FeedReport {
 
 class Feeds {
 public:
-    Feeds(EventLoop& loop, Intake& intake) : loop_(loop), intake_(intake) {}
+    Feeds(EventLoop& loop, Intake& intake, Mib& mib);
+    ~Feeds();
 
     Result<> open(const std::vector<FeedOptions>& all);
     std::vector<FeedReport> reports() const;
+    void close(std::function<void()> done);
 
 private:
     Result<std::unique_ptr<Feed>> open(const FeedOptions& options);
 
     EventLoop& loop_;
     Intake& intake_;
+    Mib& mib_;
+    std::unique_ptr<HttpClient> client_;  // Only if a feed needs it.
     std::vector<std::pair<std::string, std::unique_ptr<Feed>>> feeds_;
 };
 

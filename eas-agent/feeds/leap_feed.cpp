@@ -107,10 +107,8 @@ FeedHealth LeapFeed::health() const {
                       counts.last_refusal,
                       counts.last_refusal_reason,
                       join_error_};
-    const Duration silence = tick_now() - last_heard_;
-    if (health.warning.empty() && options_.quiet_after && silence > *options_.quiet_after) {
-        health.warning = "quiet: no authentic alert for " + format_duration(silence);
-    }
+    if (health.warning.empty())
+        health.warning = quiet_warning(options_.quiet_after, tick_now() - last_heard_);
     return health;
 }
 

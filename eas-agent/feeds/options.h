@@ -7,7 +7,8 @@
 #include <vector>
 
 #include "eas-agent/leap/packet.h"
-#include "eas-agent/os/address.h"
+#include "eas-agent/net/access.h"
+#include "eas-agent/trust/xml_signature.h"
 
 namespace eas {
 
@@ -17,13 +18,45 @@ struct LeapOptions {
     std::optional<IpAddress> group;
     std::string interface;
     Duration t1 = kDefaultT1;
-    // LEAP has no heartbeat, so silence is a fault only where the operator knows of regular tests.
     std::optional<Duration> quiet_after;
+};
+
+struct RemoteOptions {
+    Access access;
+    std::optional<XmlSigners> signers;  // Set: each alert needs an XML signature.
+    std::optional<Duration> quiet_after;
+};
+
+struct CapFeedOptions {
+    RemoteOptions remote;
+    Url url;
+    Duration interval = 60s;
+    bool snapshot = false;  // The feed lists every current alert, so absence ends one.
+};
+
+struct NaadOptions {
+    struct Host {
+        std::string shown;
+        Url url;  // With https for TLS, and http for plain TCP.
+    };
+
+    RemoteOptions remote;
+    std::vector<Host> hosts;
+    std::vector<Url> archives;
+    // A heartbeat comes every minute.
+    Duration max_silence = 150s;
 };
 
 struct FeedOptions {
     std::string name;
-    std::variant<LeapOptions> kind;
+    std::variant<LeapOptions, CapFeedOptions, NaadOptions> kind;
+
+    // Nothing for a feed that calls no server.
+    const RemoteOptions* remote() const {
+        if (const auto* cap = std::get_if<CapFeedOptions>(&kind)) return &cap->remote;
+        const auto* naad = std::get_if<NaadOptions>(&kind);
+        return naad == nullptr ? nullptr : &naad->remote;
+    }
 };
 
 }  // namespace eas

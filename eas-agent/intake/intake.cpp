@@ -1,5 +1,6 @@
 #include "eas-agent/intake/intake.h"
 
+#include "anqp/gas.h"
 #include "eas-agent/os/clock.h"
 
 namespace eas {
@@ -43,7 +44,9 @@ Intake::Receipts Intake::receive(std::string_view bytes, const Delivery& deliver
                                      ? "it holds no alert"
                                      : "it only links to alerts; make it a feed")};
     }
-    const std::string_view proof = is_signed && contents->alerts.size() == 1 ? bytes : "";
+    const bool proves =
+        is_signed && contents->alerts.size() == 1 && bytes.size() <= kGasMaxResponseBytes;
+    const std::string_view proof = proves ? bytes : "";
     Receipts receipts;
     for (Result<Document>& document : contents->alerts) {
         receipts.push_back(admit(std::move(document), delivery, proof, escape.signers));
@@ -56,12 +59,18 @@ Result<Outcome> Intake::admit(Result<Document> document, const Delivery& deliver
 }
 
 Result<Outcome> Intake::admit(Result<Document> document, const Delivery& delivery,
-                              std::string_view proof, const std::vector<Signer>& signers) {
+                              std::string_view proof, std::vector<Signer> signers) {
     if (!document) return refuse(delivery, document.reason());
     if (delivery.basis == Basis::signature && signers.empty()) {
         return refuse(delivery, "it is not signed");
     }
     const Time now = mib_.now();
+    if (delivery.xml_signers != nullptr) {
+        auto signer = verify_xml_signature(document->original, *delivery.xml_signers, now,
+                                           document->alert.sent);
+        if (!signer) return refuse(delivery, signer.reason());
+        signers.push_back(*std::move(signer));
+    }
     const Outcome outcome = mib_.offer(
         {*std::move(document), std::string(proof), provenance_of(delivery, signers, now)},
         delivery.basis == Basis::feed ? Mib::Saving::can_wait : Mib::Saving::at_once);

@@ -8,6 +8,7 @@
 
 #include "eas-agent/intake/journal.h"
 #include "eas-agent/trust/escape.h"
+#include "eas-agent/trust/xml_signature.h"
 #include "mib/mib.h"
 
 namespace eas {
@@ -25,6 +26,8 @@ struct Delivery {
     std::string detail;  // Where exactly it came from, for a refusal's reason.
     // From a snapshot feed: the link to the alert, empty if it was embedded.
     std::optional<std::string> listed_as;
+    // Set if the alert must carry an XML signature by one of these.
+    const XmlSigners* xml_signers = nullptr;
 };
 
 struct SourceCounts {
@@ -54,7 +57,7 @@ public:
 
 private:
     Result<Outcome> admit(Result<Document> document, const Delivery& delivery,
-                          std::string_view proof, const std::vector<Signer>& signers);
+                          std::string_view proof, std::vector<Signer> signers);
     void account(const Outcome& outcome, const Delivery& delivery, Time now);
 
     Mib& mib_;

@@ -8,6 +8,8 @@ namespace {
 // What a fragment costs beyond its body, so that empty ones count too.
 constexpr std::size_t kOverheadBytes = 96;
 
+constexpr std::size_t kCheapBytes = 32768;
+
 }  // namespace
 
 void LeapReassembly::add(const IpAddress& address, const LeapFragment& fragment, Tick now) {
@@ -16,18 +18,26 @@ void LeapReassembly::add(const IpAddress& address, const LeapFragment& fragment,
     expire(address, source, now);
     Buffer& buffer = buffer_for(source, fragment, now);
     const auto [slot, fresh] = buffer.fragments.try_emplace(fragment.number);
-    if (!fresh && slot->second == fragment.body) return;
-
-    source.bytes -= buffer.bytes;
-    buffer.bytes += fragment.body.size() + (fresh ? kOverheadBytes : 0) - slot->second.size();
-    source.bytes += buffer.bytes;
-    slot->second = std::string(fragment.body);
-    if (buffer.complete()) {
-        std::string alert;
-        for (const auto& [number, body] : buffer.fragments) alert += body;
-        sink_.complete(address, alert);
+    if (fresh || slot->second != fragment.body) {
+        source.bytes -= buffer.bytes;
+        buffer.bytes += fragment.body.size() + (fresh ? kOverheadBytes : 0) - slot->second.size();
+        source.bytes += buffer.bytes;
+        slot->second = std::string(fragment.body);
+        buffer.changed = true;
     }
+    // Verifying costs by the size of the whole, which one tiny datagram must not buy each time.
+    buffer.bytes_heard += fragment.body.size();
+    if (buffer.bytes <= kCheapBytes + 4 * buffer.bytes_heard) deliver(address, buffer);
     enforce_limits(address);
+}
+
+void LeapReassembly::deliver(const IpAddress& address, Buffer& buffer) const {
+    if (!buffer.complete() || !buffer.changed) return;
+    buffer.changed = false;
+    buffer.bytes_heard = 0;
+    std::string alert;
+    for (const auto& [number, body] : buffer.fragments) alert += body;
+    sink_.complete(address, alert);
 }
 
 LeapReassembly::Buffer& LeapReassembly::buffer_for(Source& source, const LeapFragment& fragment,
@@ -49,7 +59,10 @@ void LeapReassembly::expire(const IpAddress& address, Source& source, Tick now) 
 }
 
 void LeapReassembly::expire(Tick now) {
-    for (auto& [address, source] : sources_) expire(address, source, now);
+    for (auto& [address, source] : sources_) {
+        for (Buffer& buffer : source.buffers) deliver(address, buffer);
+        expire(address, source, now);
+    }
     std::erase_if(sources_, [](const auto& entry) { return entry.second.buffers.empty(); });
 }
 

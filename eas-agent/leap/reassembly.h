@@ -30,6 +30,7 @@ public:
     LeapReassembly(Duration t1, Sink sink) : t1_(t1), sink_(std::move(sink)) {}
 
     void add(const IpAddress& source, const LeapFragment& fragment, Tick now);
+    // Also delivers the changes that add() has put off.
     void expire(Tick now);
     bool empty() const { return sources_.empty(); }
     std::size_t bytes() const;
@@ -41,6 +42,8 @@ private:
         Tick started;
         std::map<std::uint8_t, std::string> fragments;
         std::size_t bytes = 0;
+        bool changed = false;         // Since it was last delivered.
+        std::size_t bytes_heard = 0;  // Likewise.
 
         bool complete() const { return fragments.size() == count; }
     };
@@ -52,6 +55,7 @@ private:
 
     static Buffer& buffer_for(Source& source, const LeapFragment& fragment, Tick now);
     void expire(const IpAddress& address, Source& source, Tick now);
+    void deliver(const IpAddress& address, Buffer& buffer) const;
     void enforce_limits(const IpAddress& address);
     static void drop_weakest(Source& source);
 

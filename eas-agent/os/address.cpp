@@ -66,6 +66,10 @@ bool IpAddress::is_loopback() const {
     return in_any(*this, {"127.0.0.0/8", "::1"});
 }
 
+bool IpAddress::is_link_local() const {
+    return in_any(*this, {"169.254.0.0/16", "fe80::/10"});
+}
+
 bool IpAddress::is_multicast() const {
     return in_any(*this, {"224.0.0.0/4", "ff00::/8"});
 }

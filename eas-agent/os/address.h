@@ -25,6 +25,7 @@ public:
     bool is_v4() const;
     bool is_any() const;
     bool is_loopback() const;
+    bool is_link_local() const;
     bool is_multicast() const;
     // Reachable across the internet: not loopback, private, link-local, shared or reserved.
     bool is_public() const;

@@ -65,6 +65,13 @@ FdWatch::FdWatch(EventLoop& loop, int fd, For what, Callback callback)
     event_add(handle(), nullptr);
 }
 
+SocketWatch::SocketWatch(EventLoop& loop, int fd, bool reading, bool writing,
+                         const std::function<void(FdWatch::For)>& ready) {
+    using For = FdWatch::For;
+    if (reading) reading_.emplace(loop, fd, For::reading, [ready] { ready(For::reading); });
+    if (writing) writing_.emplace(loop, fd, For::writing, [ready] { ready(For::writing); });
+}
+
 SignalWatch::SignalWatch(EventLoop& loop, int signal, Callback callback)
     : Watcher(loop, signal, EV_SIGNAL | EV_PERSIST, std::move(callback)) {
     event_add(handle(), nullptr);

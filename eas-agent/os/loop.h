@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "eas-agent/base/time.h"
 
@@ -56,6 +57,17 @@ class FdWatch : private Watcher {
 public:
     enum class For { reading, writing };
     FdWatch(EventLoop& loop, int fd, For what, Callback callback);
+};
+
+// For a library that says which ways it wants a socket watched.
+class SocketWatch {
+public:
+    SocketWatch(EventLoop& loop, int fd, bool reading, bool writing,
+                const std::function<void(FdWatch::For)>& ready);
+
+private:
+    std::optional<FdWatch> reading_;
+    std::optional<FdWatch> writing_;
 };
 
 class SignalWatch : private Watcher {

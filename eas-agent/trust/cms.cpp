@@ -37,25 +37,16 @@ Result<Cms> parse(std::string_view der) {
 std::vector<Certificate> certificates_in(CMS_ContentInfo& cms) {
     std::vector<Certificate> certificates;
     STACK_OF(X509)* stack = CMS_get1_certs(&cms);
-    for (int i = 0; i < sk_X509_num(stack); ++i) {
-        certificates.emplace_back(sk_X509_value(stack, i), X509_free);
-    }
+    while (X509* certificate = sk_X509_shift(stack))
+        certificates.emplace_back(certificate, X509_free);
     sk_X509_free(stack);
     return certificates;
 }
 
-// A router's clock can be months behind, and would find every new certificate not yet valid. So
-// the signer's own date counts where it is later; it can never revive an expired certificate.
-Time time_to_check(const CMS_SignerInfo& info, Time now) {
+Time claimed_time(const CMS_SignerInfo& info, Time now) {
     const auto* signed_at = static_cast<const ASN1_TIME*>(
         CMS_signed_get0_data_by_OBJ(&info, OBJ_nid2obj(NID_pkcs9_signingTime), -3, V_ASN1_UTCTIME));
-    const Handle<ASN1_TIME, ASN1_TIME_free> epoch(ASN1_TIME_set(nullptr, 0));
-    int days = 0;
-    int seconds = 0;
-    if (signed_at == nullptr || ASN1_TIME_diff(&days, &seconds, epoch.get(), signed_at) != 1) {
-        return now;
-    }
-    return std::max(now, Time(std::chrono::days(days)) + std::chrono::seconds(seconds));
+    return signed_at == nullptr ? now : time_of(*signed_at);
 }
 
 Result<> check_digest(CMS_SignerInfo& info, const Trust& trust) {
@@ -91,7 +82,8 @@ Result<Signer> verify_signer(CMS_SignerInfo& info, const std::vector<Certificate
     for (const Certificate& certificate : candidates) {
         if (CMS_SignerInfo_cert_cmp(&info, certificate.get()) != 0) continue;
         // Trust first, so that no stranger's key is ever computed with.
-        auto signer = trust.vouch_for(*certificate, carried, time_to_check(info, now));
+        auto signer = trust.vouch_for(*certificate, carried, {now, claimed_time(info, now)},
+                                      Purpose::messages);
         if (signer && signed_by(info, *certificate, digests)) return signer;
         if (!failure) failure = signer ? mismatch : signer.failure();
     }

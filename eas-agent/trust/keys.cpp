@@ -43,6 +43,12 @@ Result<std::vector<Block>> blocks_in(std::string_view bytes) {
     return blocks;
 }
 
+std::string written_to(BIO& memory) {
+    char* text = nullptr;
+    const long size = BIO_get_mem_data(&memory, &text);
+    return std::string(as_chars(text, static_cast<std::size_t>(size)));
+}
+
 template <typename T, auto parse, auto release>
 std::shared_ptr<T> from_der(std::string_view der) {
     const unsigned char* cursor = as_octets(der);
@@ -86,6 +92,13 @@ Result<Key> read_private_key(std::string_view bytes) {
     return fail("it holds no private key, in PEM or DER");
 }
 
+std::string as_pem(const std::vector<Certificate>& certificates) {
+    const Bio out(BIO_new(BIO_s_mem()));
+    for (const Certificate& certificate : certificates)
+        PEM_write_bio_X509(out.get(), certificate.get());
+    return written_to(*out);
+}
+
 bool is_legacy_key(const EVP_PKEY& key) {
     constexpr int kLeastSecurityBits = 112;
     constexpr int kLeastRsaBits = 2048;
@@ -106,9 +119,27 @@ std::string subject_of(const X509& certificate) {
     const Bio out(BIO_new(BIO_s_mem()));
     X509_NAME_print_ex(out.get(), X509_get_subject_name(&certificate), 0,
                        XN_FLAG_RFC2253 & ~static_cast<unsigned long>(ASN1_STRFLGS_ESC_MSB));
-    char* text = nullptr;
-    const long size = BIO_get_mem_data(out.get(), &text);
-    return std::string(as_chars(text, static_cast<std::size_t>(size)));
+    return written_to(*out);
+}
+
+std::string common_name_of(const X509& certificate) {
+    const X509_NAME* subject = X509_get_subject_name(&certificate);
+    const int index = X509_NAME_get_index_by_NID(subject, NID_commonName, -1);
+    if (index < 0) return {};
+    unsigned char* text = nullptr;
+    const int size =
+        ASN1_STRING_to_UTF8(&text, X509_NAME_ENTRY_get_data(X509_NAME_get_entry(subject, index)));
+    std::string name(size > 0 ? as_chars(text, static_cast<std::size_t>(size)) : "");
+    OPENSSL_free(text);
+    return name;
+}
+
+Time time_of(const ASN1_TIME& time) {
+    const Handle<ASN1_TIME, ASN1_TIME_free> epoch(ASN1_TIME_set(nullptr, 0));
+    int days = 0;
+    int seconds = 0;
+    ASN1_TIME_diff(&days, &seconds, epoch.get(), &time);
+    return Time(std::chrono::days(days)) + std::chrono::seconds(seconds);
 }
 
 Bio reading_bio(std::string_view bytes) {

@@ -11,6 +11,7 @@
 
 #include "eas-agent/base/handle.h"
 #include "eas-agent/base/result.h"
+#include "eas-agent/base/time.h"
 
 namespace eas {
 
@@ -29,11 +30,15 @@ struct PublicMaterial {
 Result<PublicMaterial> read_public_material(std::string_view bytes);
 Result<Key> read_private_key(std::string_view bytes);
 
+std::string as_pem(const std::vector<Certificate>& certificates);
+
 // Weaker than RSA with 2,048 bits.
 bool is_legacy_key(const EVP_PKEY& key);
 // SHA-256 of the SubjectPublicKeyInfo, in hex.
 std::string fingerprint(const EVP_PKEY& key);
 std::string subject_of(const X509& certificate);
+std::string common_name_of(const X509& certificate);
+Time time_of(const ASN1_TIME& time);
 
 // Reads from `bytes`, which must outlive it.
 Bio reading_bio(std::string_view bytes);

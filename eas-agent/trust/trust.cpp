@@ -34,11 +34,12 @@ std::string key_authority(const EVP_PKEY& key) {
 }
 
 // The same authority also certifies web servers, whose keys are more exposed.
-bool meant_for_signing(X509& certificate) {
+bool meant_for_signing(X509& certificate, Purpose purpose) {
     const bool signs =
         (X509_get_key_usage(&certificate) & (KU_DIGITAL_SIGNATURE | KU_NON_REPUDIATION)) != 0;
     const auto purposes = X509_get_extended_key_usage(&certificate);
-    return signs && (purposes & (XKU_SSL_SERVER | XKU_SMIME | XKU_ANYEKU)) != XKU_SSL_SERVER;
+    const bool only_web = (purposes & (XKU_SSL_SERVER | XKU_SMIME | XKU_ANYEKU)) == XKU_SSL_SERVER;
+    return signs && (purpose == Purpose::any || !only_web);
 }
 
 Failure explain(int error, const std::string& name) {
@@ -65,6 +66,18 @@ void Trust::add(const PublicMaterial& material) {
     keys.insert(keys.end(), material.keys.begin(), material.keys.end());
 }
 
+std::vector<std::string> Trust::expiring(Time from, Time until) const {
+    std::vector<std::string> lines;
+    for (const Certificate& anchor : anchors) {
+        const Time end = time_of(*X509_get0_notAfter(anchor.get()));
+        if (end <= from || end > until) continue;
+        lines.push_back(cat("the trusted certificate ", quote(subject_of(*anchor)),
+                            " is valid only until ", format_time(end),
+                            "; replace it, or its alerts are refused"));
+    }
+    return lines;
+}
+
 Result<Signer> Trust::vouch_for(const EVP_PKEY& key) const {
     if (is_legacy_key(key) && !allow_legacy_crypto) {
         return fail("the signer's key has only ", EVP_PKEY_get_bits(&key), " bits", kLegacyRemedy);
@@ -74,7 +87,7 @@ Result<Signer> Trust::vouch_for(const EVP_PKEY& key) const {
 }
 
 Result<Signer> Trust::vouch_for(X509& certificate, const std::vector<Certificate>& others,
-                                Time at) const {
+                                const SigningTimes& times, Purpose purpose) const {
     const Stack trusted = stack_of(anchors);
     const Stack untrusted = stack_of(others);
     const Handle<X509_STORE_CTX, X509_STORE_CTX_free> context(X509_STORE_CTX_new());
@@ -89,19 +102,23 @@ Result<Signer> Trust::vouch_for(X509& certificate, const std::vector<Certificate
     X509_VERIFY_PARAM_set_depth(rules, kMaxChainDepth);
     X509_VERIFY_PARAM_set_auth_level(rules, allow_legacy_crypto ? 0 : kSecurityLevel112Bits);
     X509_VERIFY_PARAM_set_time(
-        rules, static_cast<std::time_t>(at.time_since_epoch() / std::chrono::seconds(1)));
+        rules, static_cast<std::time_t>(times.now.time_since_epoch() / std::chrono::seconds(1)));
 
     const std::string name = subject_of(certificate);
     const bool chained = X509_verify_cert(context.get()) == 1;
     ERR_clear_error();
-    if (!chained) return explain(X509_STORE_CTX_get_error(context.get()), name);
+    const int error = X509_STORE_CTX_get_error(context.get());
+    if (!chained && error == X509_V_ERR_CERT_NOT_YET_VALID && times.claimed > times.now) {
+        return vouch_for(certificate, others, {times.claimed, times.claimed}, purpose);
+    }
+    if (!chained) return explain(error, name);
 
     auto signer = vouch_for(*X509_get0_pubkey(&certificate));
     if (!signer) return signer;
     signer->name = name;
     const STACK_OF(X509)* chain = X509_STORE_CTX_get0_chain(context.get());
     if (sk_X509_num(chain) < 2) return signer;
-    if (!meant_for_signing(certificate)) {
+    if (!meant_for_signing(certificate, purpose)) {
         return fail("the certificate of ", quote(name), " is not meant for signing messages");
     }
     if (!name.empty()) {

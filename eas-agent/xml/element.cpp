@@ -1,21 +1,18 @@
 #include "eas-agent/xml/element.h"
 
+#include <algorithm>
+#include <array>
+
 #include "eas-agent/base/text.h"
 #include "eas-agent/xml/stream.h"
 
 namespace eas {
 namespace {
 
-bool is_text(const xmlNode& node) {
-    return node.type == XML_TEXT_NODE || node.type == XML_CDATA_SECTION_NODE;
-}
-
-bool has_words(const xmlNode& node) {
-    for (const xmlNode* child = node.children; child != nullptr; child = child->next) {
-        if (is_text(*child) && !trim(xml_text(child->content)).empty()) return true;
-    }
-    return false;
-}
+constexpr std::array<std::string_view, 10> kInlineMarkup{"a",    "b",      "em",  "font", "i",
+                                                         "span", "strong", "sub", "sup",  "u"};
+// XML text cannot hold it.
+constexpr char kBreak = '\0';
 
 bool has_elements(const xmlNode& node) {
     for (const xmlNode* child = node.children; child != nullptr; child = child->next) {
@@ -24,57 +21,30 @@ bool has_elements(const xmlNode& node) {
     return false;
 }
 
-// An empty element, such as <br/>, breaks the line.
-void flatten(const xmlNode& node, std::string& out) {
+void gather_text(const xmlNode& node, std::string& out) {
     for (const xmlNode* child = node.children; child != nullptr; child = child->next) {
-        if (is_text(*child)) out += xml_text(child->content);
-        if (child->type != XML_ELEMENT_NODE) continue;
-        if (child->children == nullptr) out += '\n';
-        flatten(*child, out);
-    }
-}
-
-}  // namespace
-
-std::vector<const Element*> Element::all(std::string_view child_name) const {
-    std::vector<const Element*> found;
-    for (const Element& child : children) {
-        if (child.name == child_name && child.space == space) found.push_back(&child);
-    }
-    return found;
-}
-
-std::string Element::text_of(std::string_view child_name) const {
-    const auto found = all(child_name);
-    return found.empty() ? std::string() : found.front()->whole_text();
-}
-
-std::string Element::whole_text() const {
-    std::string out = text;
-    for (const Element& child : children) {
-        if (!out.empty()) out += '\n';
-        out += child.whole_text();
-    }
-    return out;
-}
-
-Element reduce(const xmlNode& node, IsContainer is_container) {
-    Element element{std::string(namespace_of(node)), std::string(name_of(node)), {}, {}};
-    if (!has_elements(node) || (has_words(node) && !is_container(element.name))) {
-        std::string text;
-        flatten(node, text);
-        element.text = normalise_text(text);
-        return element;
-    }
-    for (const xmlNode* child = node.children; child != nullptr; child = child->next) {
-        if (child->type == XML_ELEMENT_NODE) {
-            element.children.push_back(reduce(*child, is_container));
+        if (child->type == XML_TEXT_NODE || child->type == XML_CDATA_SECTION_NODE) {
+            out += xml_text(child->content);
         }
+        if (child->type != XML_ELEMENT_NODE) continue;
+        const bool breaks =
+            std::count(kInlineMarkup.begin(), kInlineMarkup.end(), lowercase(name_of(*child))) == 0;
+        if (breaks) out += kBreak;
+        gather_text(*child, out);
+        if (breaks) out += kBreak;
     }
-    return element;
 }
 
-std::string normalise_text(std::string_view text) {
+// As in HTML: only the markup breaks lines.
+std::string tidy_marked_up_text(std::string_view text) {
+    std::vector<std::string> lines;
+    for (const std::string_view line : split(text, kBreak)) {
+        if (!trim(line).empty()) lines.push_back(join(words(line), " "));
+    }
+    return join(lines, "\n");
+}
+
+std::string tidy_plain_text(std::string_view text) {
     std::string out;
     text = trim(text);
     while (!text.empty()) {
@@ -85,6 +55,43 @@ std::string normalise_text(std::string_view text) {
         text.remove_prefix(end + (text.substr(end, 2) == "\r\n" ? 2 : 1));
     }
     return out;
+}
+
+// With an undeclared prefix, a name keeps its colon.
+bool is_kin(const xmlNode& child, const xmlNode& parent) {
+    return child.type == XML_ELEMENT_NODE && child.ns != nullptr &&
+           xmlStrEqual(child.ns->href, parent.ns->href) != 0 &&
+           name_of(child).find(':') == std::string_view::npos;
+}
+
+}  // namespace
+
+std::vector<const Element*> Element::all(std::string_view child_name) const {
+    std::vector<const Element*> found;
+    for (const Element& child : children) {
+        if (child.name == child_name) found.push_back(&child);
+    }
+    return found;
+}
+
+std::string Element::text_of(std::string_view child_name) const {
+    const auto found = all(child_name);
+    return found.empty() ? std::string() : found.front()->text;
+}
+
+Element reduce(const xmlNode& node, IsContainer is_container) {
+    Element element{std::string(name_of(node)), {}, {}};
+    const bool nested = has_elements(node);
+    if (!nested || !is_container(element.name)) {
+        std::string text;
+        gather_text(node, text);
+        element.text = nested ? tidy_marked_up_text(text) : tidy_plain_text(text);
+        return element;
+    }
+    for (const xmlNode* child = node.children; child != nullptr; child = child->next) {
+        if (is_kin(*child, node)) element.children.push_back(reduce(*child, is_container));
+    }
+    return element;
 }
 
 std::string escape_xml(std::string_view text) {
@@ -104,17 +111,14 @@ std::string escape_xml(std::string_view text) {
     return out;
 }
 
-void write_xml(const Element& element, std::string_view outer_space, std::string& out) {
-    out += "<" + element.name;
-    if (element.space != outer_space) {
-        out += cat(" xmlns=\"", join(split(escape_xml(element.space), '"'), "&quot;"), "\"");
-    }
+void write_xml(const Element& element, std::string_view attributes, std::string& out) {
+    out += cat("<", element.name, attributes);
     if (element.text.empty() && element.children.empty()) {
         out += "/>";
         return;
     }
     out += ">" + escape_xml(element.text);
-    for (const Element& child : element.children) write_xml(child, element.space, out);
+    for (const Element& child : element.children) write_xml(child, {}, out);
     out += cat("</", element.name, ">");
 }
 

@@ -76,7 +76,7 @@ xmlSAXHandler XmlStream::callbacks() {
     sax.serror = [](void* parser, auto* error) {
         XmlStream& self = of(parser);
         if (error->level != XML_ERR_FATAL || self.failure_) return;
-        const bool cut_off = !self.root_closed_ && error->code == XML_ERR_DOCUMENT_END;
+        const bool cut_off = self.at_end_ && !self.root_closed_;
         const char* message = error->message != nullptr ? error->message : "";
         self.failure_ =
             cut_off ? fail("the XML is cut off at line ", error->line)
@@ -116,9 +116,11 @@ void XmlStream::parse(std::string_view text, bool last) {
     if (held_bytes_ > kMaxHeldXmlBytes) {
         return stop(fail("one alert or element is over the limit of ", kMaxHeldXmlBytes, " bytes"));
     }
-    if (text.empty() && !last) return;
-    xmlParseChunk(parser_.get(), text.data(), static_cast<int>(text.size()), last ? 1 : 0);
-    if (last && !root_closed_) stop(fail("the XML is cut off"));
+    if (!text.empty()) xmlParseChunk(parser_.get(), text.data(), static_cast<int>(text.size()), 0);
+    if (!last || failure_) return;
+    at_end_ = true;
+    xmlParseChunk(parser_.get(), nullptr, 0, 1);
+    if (!root_closed_) stop(fail("the XML is cut off"));
 }
 
 void XmlStream::element_opened(xmlNode& element) {

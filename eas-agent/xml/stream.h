@@ -55,6 +55,7 @@ private:
     int depth_ = 0;
     std::optional<int> kept_depth_;
     bool root_closed_ = false;
+    bool at_end_ = false;
     std::size_t held_bytes_ = 0;
     std::size_t held_nodes_ = 0;
 };

@@ -5,6 +5,7 @@ import pytest
 from support.agent import Agent
 from support.pki import Identity
 from support.programs import RELEASE
+from support.web import Web
 
 
 @pytest.fixture
@@ -32,3 +33,16 @@ def authority(tmp_path_factory):
 def stranger(tmp_path_factory):
     """Has the authority's name, but not its key."""
     return Identity(tmp_path_factory.mktemp("pki"))
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """A web server's certificate."""
+    return Identity(tmp_path_factory.mktemp("pki"), "Site", extensions=[
+        "subjectAltName=DNS:localhost,DNS:*.example.org,IP:10.0.0.1"])
+
+
+@pytest.fixture
+def web(site):
+    with Web(site) as web:
+        yield web

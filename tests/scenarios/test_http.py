@@ -95,3 +95,14 @@ def test_idle_connections_cannot_use_up_the_agent(agent):
     for client in idle:
         client.close()
     wait_until(lambda: descriptors() < 30, "the connections to be closed")
+
+
+def test_a_closed_connection_does_not_deafen_the_next_socket(agent):
+    agent.start()
+    for request in b"GET / HTTP/1.0\r\n\r\n", b"nonsense\r\n\r\n":
+        assert exchange(agent, request).startswith(b"HTTP/1.")
+        with socket.socket(socket.AF_UNIX) as control:
+            control.settimeout(10)  # a deaf socket is heard only at the HTTP timeout of 15 s
+            control.connect(str(agent.socket))
+            control.sendall(b'{"command": "list"}\n')
+            assert control.recv(100).startswith(b'{"ok":true')

@@ -151,3 +151,12 @@ def test_state_of_format_1_opens_whole(plain_agent):
     assert agent.get(f"/{alert['aih']}.xml").status == 200
     for ended in "replaced", "cancelled":
         assert "has ended" in agent.ctl("add", "-", stdin=cap(ended, sent=sent), status=1).stderr
+
+
+def test_a_trusted_certificate_is_noted_before_it_expires_and_warned_of_after(
+        plain_agent, authority):
+    clock = FakeClock(plain_agent, time.time() + 20 * 86400)
+    plain_agent.start(plain_agent.leap_feed(authority.cert))
+    assert "valid only until" in plain_agent.ctl("status").stdout
+    clock.set(time.time() + YEAR)
+    plain_agent.wait_for_warning("valid only until")

@@ -1,6 +1,10 @@
 """An eas-agent on the host, with a folder and loopback ports of its own."""
 
+import contextlib
 import http.client
+import itertools
+import os
+import random
 import socket
 import subprocess
 import tempfile
@@ -10,15 +14,28 @@ from support.hostapd import DIES_WITH_PARENT, PATIENCE_SECONDS, wait_until
 from support.programs import SANITIZED, environment, run
 
 
+# Below the kernel's own range, and apart for each pytest worker, so that nothing else in the run
+# takes a port between its choice and its use.
+_FIRST_PORT = 12000 + 2000 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+_ports = itertools.cycle(random.sample(range(_FIRST_PORT, _FIRST_PORT + 2000), 2000))
+
+
 def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    for port in _ports:
+        with socket.socket(socket.AF_INET, kind) as probe, contextlib.suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
 
 
 def sign(alert, identity, *options):
     return run("eas-hub", "sign", "--cert", identity.cert, "--key", identity.key, *options, "-",
                stdin=alert).output
+
+
+def cap_feed(url, identity=None, more="", interval="200ms"):
+    """Configuration lines for a polled feed whose server has that certificate."""
+    ca_file = f"ca_file = {identity.cert}" if identity else ""
+    return f"[feed weather]\ntype = cap\nurl = {url}\ninterval = {interval}\n{ca_file}\n{more}\n"
 
 
 class Agent:
@@ -56,6 +73,9 @@ listen = 127.0.0.1:{self.http_port}
         options = f"listen = 127.0.0.1:{self.leap_port}" if options is None else options
         certs = "\n".join(f"cert = {path}" for path in trusted)
         return f"[trust]\n{certs}\n[feed county]\ntype = leap\n{options}\n"
+
+    def feed(self, name="weather"):
+        return next(feed for feed in self.ask("status")["feeds"] if feed["name"] == name)
 
     def start(self, more=None, **options):
         """With the configuration as it is, unless there is none yet or `more` is given."""

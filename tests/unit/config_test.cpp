@@ -57,7 +57,27 @@ TEST(Config, ItReadsTheSameHoweverItWasSaved) {
     check_sample(replaced(replaced(kSample, "= state", "= \"state\""), " = ", "\u00a0=\u00a0"));
 }
 
+TEST(Config, AQuotedItemStaysWhole) {
+    CHECK_SAME(
+        "Flash Flood",
+        must(parse("[filter]\nevent_codes = \"Flash Flood\"")).store.policy.event_codes.at(0));
+}
+
+TEST(Config, AFeedWithoutTlsNeedsLoopbackOrTheOption) {
+    const std::string feed = "[feed a]\ntype = cap\nproxy = none\nurl = ";
+    CHECK_REFUSED(":4: url: without TLS", parse(feed + "http://example.org/"));
+    CHECK_REFUSED(":4: url: \"file:///etc/passwd\" does not begin",
+                  parse(feed + "file:///etc/passwd"));
+    CHECK_REFUSED("without TLS", parse("[feed a]\ntype = naad\nurl = tcp://example.org:8080"));
+    CHECK_REFUSED("tls://HOST:PORT", parse("[feed a]\ntype = naad\nurl = example.org"));
+    must(parse(feed + "http://example.org/\nallow_unencrypted = true"));
+    must(parse(feed + "HTTP://[::1]:80/"));
+}
+
 TEST(Config, ALongLineIsNeverCut) {
+    const std::string url = "https://example.org/?zone=" + repeated("UTZ122,", 200) + ";a#b";
+    const AgentConfig config = must(parse("[feed a]\ntype = cap\nproxy = none\nurl = " + url));
+    CHECK_SAME(cut(url, '#').first, std::get<CapFeedOptions>(config.feeds.at(0).kind).url.text);
     const std::string path = "/" + std::string(4000, 'x');
     CHECK_SAME(path, must(parse("[agent]\nstate_dir = " + path)).state_dir);
     CHECK_REFUSED("a.conf:2: the line is over the limit",

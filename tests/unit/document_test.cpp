@@ -50,7 +50,8 @@ TEST(Document, ReferencesAreReadAsTheyAreWritten) {
     CHECK_SAME("", references_in(" "));
     CHECK_SAME("[s|a][s|b]", references_in("s,a,t\n\ts,b,t"));
     CHECK_SAME("[s|a][s|b]", references_in("s, a, t s,b,t,"));
-    CHECK_SAME("[Met Office|a 1][s|b]", references_in("Met Office,a 1,t s,b"));
+    CHECK_SAME("[s|a][s|b][s|c]", references_in("s,a,t,s,b,t;s,c"));
+    CHECK_SAME("[Met Office|1][Met Office|a 2]", references_in("Met Office,1,t Met Office,a 2,t"));
 }
 
 TEST(Document, AMissingEssentialIsNamed) {
@@ -122,6 +123,8 @@ TEST(Document, TheOriginalIsTheFileOrItsOwnElement) {
     CHECK_SAME(file, must(read_one_alert(file)).original);
     const std::string envelope = Sample{}.document().message;
     CHECK_SAME(envelope, must(read_one_alert(envelope)).original);
+    const auto odd = must(read_contents(tag("EDXLDistribution", Sample{}.xml() + "<alert/>")));
+    must(read_one_alert(odd.alerts.at(0)->original));
     const auto two =
         must(read_contents(tag("EDXLDistribution", Sample{}.xml() + Sample{.id = "two"}.xml())));
     CHECK_SAME("one", must(read_one_alert(two.alerts.at(0)->original)).alert.name.identifier);

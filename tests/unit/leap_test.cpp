@@ -106,6 +106,14 @@ TEST(Leap, ARepeatOvercomesAForgedFragment) {
     CHECK_SAME("aforged ab", join(alerts, " "));
 }
 
+TEST(Leap, TinyDatagramsCannotHaveALargeAlertVerifiedAgainAndAgain) {
+    for (unsigned number = 0; number < 200; ++number) add(1, 200, number, std::string(1000, 'a'));
+    for (int i = 0; i < 100; ++i) add(1, 200, 199, cat(i));
+    CHECK_COUNT(1, alerts.size());
+    reassembly.expire(now);
+    CHECK(alerts.at(1).ends_with("a99"));
+}
+
 TEST(Leap, AFloodFromOneSourceSparesTheOthers) {
     add(1, 2, 0, "a");
     const std::string junk(kMaxFragmentBytes, 'j');

@@ -39,7 +39,7 @@ TEST(Lifecycle, ARepeatChangesNothing) {
     rig.restart();
     CHECK(rig.deliver(update("two", "one")).fate == Outcome::Fate::known);
     CHECK(rig.store.take_changed().empty());
-    CHECK(rig.store.endings().take_changed_pages().empty());
+    for (const Pool pool : kPools) CHECK(rig.store.endings(pool).take_changed_pages().empty());
     CHECK(rig.store.take_events().empty());
 }
 
@@ -80,7 +80,8 @@ TEST(Lifecycle, AReferenceMatchesOnTheSenderToo) {
 TEST(Lifecycle, OnlyADelivererOrTheOperatorMayEndAnAlert) {
     rig.deliver(cancel("one"), "key:b");
     rig.deliver({}, "key:a");
-    rig.deliver(cancel("one"), "key:b");
+    CHECK_FALSE(rig.deliver(cancel("one"), "key:b").took_effect());
+    CHECK_HAS("may not end it", rig.store.take_events().back().reason);
     CHECK_SAME("one", rig.on_air());
     rig.deliver(cancel("one"), kOperator);
     CHECK_SAME("", rig.on_air());
@@ -120,6 +121,36 @@ TEST(Lifecycle, ALaterVersionUnderTheSameNameReplacesTheEarlier) {
     CHECK(rig.store.live().at(0)->alert.sent == kNoon);
     rig.deliver({.sent = kNoon + 1s}, "key:b");
     CHECK_SAME("one one", rig.on_air());
+}
+
+TEST(Lifecycle, ACancelsTimesNeedNotMatchButANameCanBeUsedAgain) {
+    check_every_order({{.sent = kNoon + 1min}, cancel("one")}, "");
+    check_every_order({{}, cancel("one"), {.sent = kNoon + 30min}}, "one");
+}
+
+TEST(Lifecycle, AnAllClearUnderTheSameNameIsRemembered) {
+    Sample all_clear = update("one", "one");
+    all_clear.sent += 1s;
+    all_clear.blocks[0].more = tag("responseType", "AllClear");
+    check_every_order({{}, all_clear}, "");
+}
+
+TEST(Lifecycle, APlainAlertThatReusesANameEndsNothingThatItDoesNotReplace) {
+    check_every_order({{}, {.sent = kNoon + 1s, .blocks = {{.language = "fr"}}}}, "one one");
+    check_every_order(
+        {{.sent = kNoon - 1h}, {.sent = kNoon - 1min, .blocks = {{.expires = kNoon}}}}, "one");
+}
+
+TEST(Lifecycle, ReferencesToOtherPlacesDoNotPushOutWhatEndedHere) {
+    rig.deliver({});
+    rig.deliver(cancel("one"));
+    for (int batch = 0; batch < 9; ++batch) {
+        Sample far = cancel("far");
+        for (int i = 0; i < 1000; ++i) far.ends.push_back(cat(batch, "-", i));
+        rig.deliver(far);
+    }
+    rig.deliver({});
+    CHECK_SAME("", rig.on_air());
 }
 
 TEST(Lifecycle, TranslationsUnderOneNameBothStand) {

@@ -30,10 +30,10 @@ constexpr const char* kServed =
     "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
     "<EDXLDistribution xmlns=\"urn:oasis:names:tc:emergency:EDXL:DE:1.0\">"
     "<distributionID>two</distributionID><senderID>office@example.org</senderID>"
-    "<dateTimeSent>2026-07-28T12:00:00-00:00</dateTimeSent>"
+    "<dateTimeSent>2026-07-28T06:00:00-06:00</dateTimeSent>"
     "<distributionStatus>Actual</distributionStatus><distributionType>Update</distributionType>"
     "<combinedConfidentiality>UNCLASSIFIED AND NOT SENSITIVE</combinedConfidentiality>"
-    "<distributionReference>one,office@example.org,2026-07-28T11:00:00-00:00"
+    "<distributionReference>one,office@example.org,2026-07-28T05:00:00-06:00"
     "</distributionReference><contentObject><xmlContent><embeddedXMLContent>"
     "<alert xmlns=\"urn:oasis:names:tc:emergency:cap:1.2\"><identifier>two</identifier>"
     "<sender>office@example.org</sender><sent>2026-07-28T06:00:00-06:00</sent>"
@@ -114,7 +114,23 @@ TEST(Message, AChangedWordChangesIt) {
     CHECK(served(replaced(kWritten, "uphill", "downhill")) != kServed);
 }
 
+TEST(Message, ALatin1LabelMeansWhatItDoesInABrowser) {
+    const std::string labelled = replaced(kWritten, "UTF-8", "ISO-8859-1");
+    CHECK_SAME(kServed, served(labelled));
+    CHECK_HAS("Caf€", served(replaced(labelled, "é", "\x80")));
+}
+
+TEST(Message, ElementsOfOtherNamespacesAreLeftOut) {
+    CHECK_SAME(kServed, served(replaced(kWritten, "<info>",
+                                        "<info>stray<x:a xmlns:x='u&amp;'>b</x:a><y:z/>")));
+}
+
 TEST(Message, MarkupInsideTextKeepsItsWords) {
+    for (const char* text : {"Do:<p><b>Leave</b> <i>now</i></p><p>Go</p>",
+                             "Do:\n <P>\n<b>Leave</b>\n<i>now</i> </P>\n<p>Go</p>"}) {
+        CHECK_HAS("<headline>Do:\nLeave now\nGo</headline>",
+                  served(with_block({.more = tag("headline", text)}).xml()));
+    }
     CHECK_HAS(
         "<headline>Go now please\nor not</headline>",
         served(with_block({.more = tag("headline", "Go <b>now</b> please<br/>or not")}).xml()));

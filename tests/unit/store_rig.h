@@ -39,18 +39,20 @@ public:
             const Record* record = store.find_by_id(id);
             alert_files_.erase(id);
             if (record != nullptr && is_live(record->judgement.verdict)) {
-                alert_files_[id] = encode_alert(*record);
+                alert_files_[id] = encode_alert(*record, now);
             }
         }
-        for (const std::int64_t number : store.endings().take_changed_pages()) {
-            page_files_.erase(number);
-            if (const auto* page = store.endings().page(number))
-                page_files_[number] = encode_endings(*page);
+        for (const Pool pool : kPools) {
+            for (const std::int64_t number : store.endings(pool).take_changed_pages()) {
+                page_files_.erase({pool, number});
+                if (const auto* page = store.endings(pool).page(number))
+                    page_files_[{pool, number}] = encode_endings(*page);
+            }
         }
         now += clock_change;
         store = AlertStore(store.options());
-        for (const auto& [number, file] : page_files_)
-            store.endings().restore(number, must(decode_endings(file)));
+        for (const auto& [key, file] : page_files_)
+            store.endings(key.first).restore(key.second, must(decode_endings(file)));
         for (const auto& [id, file] : alert_files_) store.restore(must(decode_alert(file)), now);
     }
 
@@ -69,7 +71,7 @@ public:
 
 private:
     std::map<Aih, std::string> alert_files_;
-    std::map<std::int64_t, std::string> page_files_;
+    std::map<std::pair<Pool, std::int64_t>, std::string> page_files_;
 };
 
 inline Sample update(std::string id, std::string of) {

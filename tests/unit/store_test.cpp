@@ -109,7 +109,7 @@ TEST(Store, WhenFullTheLeastGraveGivesWay) {
 TEST(Store, AnAlertThatCanNeverFitPushesNothingOut) {
     StoreRig small({.max_bytes = 10000});
     small.deliver(graded("minor", "Minor"));
-    CHECK(small.deliver(with_block({.more = tag("web", std::string(9000, 'x'))})).fate ==
+    CHECK(small.deliver(with_block({.more = tag("web", std::string(10000, 'x'))})).fate ==
           Outcome::Fate::no_room);
     CHECK_SAME("minor", small.on_air());
 }
@@ -120,8 +120,33 @@ TEST(Store, VerbatimServesTheDeliveredBytes) {
     CHECK_SAME(Sample{}.xml(), verbatim.store.live().at(0)->message.bytes());
 }
 
-TEST(Store, ALaterProofIsKept) {
+TEST(Store, ARestartWithAWrongClockLosesNoActiveAlert) {
+    rig.deliver({.sent = kNoon - 5h, .blocks = {{.more = tag("effective", kNoon + 10min)}}});
+    rig.wait(20min);
+    rig.restart(-1h);
+    CHECK_SAME("one", rig.on_air());
+    rig.restart(3h);
+    rig.wait(1min);
+    CHECK_SAME("", rig.on_air());
+    rig.step(-2h);
+    CHECK_SAME("one", rig.on_air());
+}
+
+TEST(Store, MediaGiveWayBeforeAnyAlertDoes) {
+    StoreRig small({.max_bytes = 20000});
+    const std::string media = tag("resource", tag("derefUri", std::string(15000, 'A')));
+    small.deliver({.id = "minor", .blocks = {{.severity = "Minor", .more = media}}});
+    small.deliver(with_block({.more = media + media}));
+    small.restart();
+    CHECK_SAME("one minor", small.on_air());
+    CHECK_SAME(small.store.live().at(0)->message.bytes(),
+               small.store.live().at(0)->original.bytes());
+    CHECK_HAS("derefUri", small.store.live().at(1)->original.bytes());
+}
+
+TEST(Store, TheShortestProofIsKept) {
     rig.deliver({});
+    rig.store.offer({Sample{}.document(), "padded proof", {.authorities = {"key:b"}}}, kNoon);
     rig.store.offer({Sample{}.document(), "proof", {.authorities = {"key:b"}}}, kNoon);
     rig.restart();
     CHECK_SAME("proof", rig.store.live().at(0)->proof.bytes());
@@ -143,7 +168,7 @@ TEST(Store, EndingsAreBoundedAndThoseInUseAreKept) {
 
 TEST(Store, EveryDamagedByteOfAFileIsNoticed) {
     rig.deliver({});
-    const std::string file = encode_alert(*rig.store.live().at(0));
+    const std::string file = encode_alert(*rig.store.live().at(0), kNoon);
     for (std::size_t at = 0; at < file.size(); ++at) {
         std::string damaged = file;
         damaged[at] ^= 4;

@@ -1,0 +1,49 @@
+// libevent's HTTP server, with bounds on what strangers can make it hold.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <string_view>
+
+#include "eas-agent/os/fd.h"
+#include "eas-agent/os/loop.h"
+
+struct bufferevent;
+struct evhttp;
+struct evhttp_request;
+
+namespace eas {
+
+struct ListenerOptions {
+    // Beyond this the oldest connection is closed, so that idle ones starve nothing.
+    std::size_t max_connections = 256;
+    std::size_t max_body_bytes = 8192;
+    Duration timeout = 15s;
+    // For TLS. It is given the bufferevent's options.
+    std::function<bufferevent*(event_base*, int)> make_connection;
+};
+
+class HttpListener {
+public:
+    using Handler = std::function<void(evhttp_request*)>;
+
+    HttpListener(EventLoop& loop, Fd socket, ListenerOptions options, Handler handler);
+    HttpListener(const HttpListener&) = delete;
+    HttpListener& operator=(const HttpListener&) = delete;
+    ~HttpListener();
+
+private:
+    bufferevent* new_connection(event_base* base);
+    void reap();
+
+    ListenerOptions options_;
+    Handler handler_;
+    evhttp* http_;
+    std::deque<bufferevent*> connections_;  // Oldest first, each with a reference of ours.
+    Timer reaper_;
+};
+
+// Empty if absent.
+std::string_view request_header(evhttp_request* request, const char* name);
+
+}  // namespace eas

@@ -1,0 +1,111 @@
+#include "eas-agent/net/connection.h"
+
+#include "eas-agent/base/text.h"
+
+namespace eas {
+namespace {
+
+constexpr long kConnectSeconds = 20;
+
+}  // namespace
+
+Connection::Connection(HttpClient& client, const Access& access, Url url, Zone limit, Done done)
+    : client_(client),
+      access_(access),
+      url_(std::move(url)),
+      proxy_(access.proxy_for(url_)),
+      limit_(limit),
+      done_(std::move(done)),
+      handle_(curl_easy_init()),
+      start_(client.loop(), [this] { resolve(url_.host, &Connection::server_resolved); }) {
+    if (!handle_) throw std::bad_alloc();
+    curl_easy_setopt(handle(), CURLOPT_URL, url_.text.c_str());
+    curl_easy_setopt(handle(), CURLOPT_PROTOCOLS_STR, "http,https");
+    curl_easy_setopt(handle(), CURLOPT_NOSIGNAL, 1L);
+    curl_easy_setopt(handle(), CURLOPT_ERRORBUFFER, error_.data());
+    curl_easy_setopt(handle(), CURLOPT_CONNECTTIMEOUT, kConnectSeconds);
+    curl_easy_setopt(handle(), CURLOPT_TCP_KEEPALIVE, 1L);
+    curl_easy_setopt(handle(), CURLOPT_USERAGENT, access.user_agent.c_str());
+    // Empty values keep libcurl from reading the environment on its own.
+    curl_easy_setopt(handle(), CURLOPT_PROXY, proxy_ != nullptr ? proxy_->text.c_str() : "");
+    curl_easy_setopt(handle(), CURLOPT_NOPROXY, "");
+    if (proxy_ != nullptr) curl_easy_setopt(handle(), CURLOPT_PROXYPORT, long{proxy_->port});
+    if (!access.authorities_pem.empty()) {
+        curl_blob pem{const_cast<char*>(access.authorities_pem.data()),
+                      access.authorities_pem.size(), CURL_BLOB_COPY};
+        curl_easy_setopt(handle(), CURLOPT_CAINFO_BLOB, &pem);
+        curl_easy_setopt(handle(), CURLOPT_CAINFO, nullptr);
+        curl_easy_setopt(handle(), CURLOPT_CAPATH, nullptr);
+    }
+    start_.start(0ms);
+}
+
+Connection::~Connection() {
+    client_.remove(handle());
+}
+
+void Connection::resolve(const std::string& host, Next next) {
+    if (const auto known = client_.known_addresses(host)) return (this->*next)(*known);
+    lookup_ = std::make_unique<Lookup>(client_.loop(), host,
+                                       [this, host, next](const Addresses& addresses) {
+                                           client_.remember(host, addresses);
+                                           (this->*next)(addresses);
+                                       });
+}
+
+void Connection::server_resolved(const Addresses& addresses) {
+    // Behind a proxy, outside names often resolve only there.
+    if (!addresses && proxy_ == nullptr) return finish(addresses.failure());
+    const auto zone =
+        access_.admit(url_, addresses ? *addresses : std::vector<IpAddress>(), limit_);
+    if (!zone) return finish(zone.failure());
+    zone_ = *zone;
+    if (proxy_ == nullptr) return run(addresses);
+    resolve(proxy_->host, &Connection::run);
+}
+
+void Connection::run(const Addresses& first_hop) {
+    if (!first_hop) return finish(fail("the proxy: ", first_hop.reason()));
+    pin(proxy_ != nullptr ? *proxy_ : url_, *first_hop);
+    if (proxy_ == nullptr) {
+        // libcurl shares names and open connections between feeds, so check where it really is.
+        const curl_prereq_callback check = [](void* self, char* peer, char*, int, int) {
+            const auto address = IpAddress::parse(peer);
+            const bool allowed =
+                address && zone_of(*address) <= static_cast<Connection*>(self)->limit_;
+            return allowed ? CURL_PREREQFUNC_OK : CURL_PREREQFUNC_ABORT;
+        };
+        curl_easy_setopt(handle(), CURLOPT_PREREQFUNCTION, check);
+        curl_easy_setopt(handle(), CURLOPT_PREREQDATA, this);
+    }
+    client_.add(handle(), [this](CURLcode code) { finished(code); });
+}
+
+void Connection::pin(const Url& first_hop, const std::vector<IpAddress>& addresses) {
+    if (IpAddress::parse(first_hop.host)) return;
+    std::vector<std::string> texts;
+    texts.reserve(addresses.size());
+    for (const IpAddress& address : addresses) {
+        texts.push_back(address.is_v4() ? address.text() : "[" + address.text() + "]");
+    }
+    const std::string entry = cat("+", first_hop.host, ":", first_hop.port, ":", join(texts, ","));
+    pinned_.reset(curl_slist_append(nullptr, entry.c_str()));
+    curl_easy_setopt(handle(), CURLOPT_RESOLVE, pinned_.get());
+    // Should libcurl ever want a look-up of its own, fail rather than block.
+    const curl_resolver_start_callback forbid = [](void*, void*, void*) { return 1; };
+    curl_easy_setopt(handle(), CURLOPT_RESOLVER_START_FUNCTION, forbid);
+}
+
+void Connection::finished(CURLcode code) {
+    if (code == CURLE_OK) return finish({});
+    const char* remedy = code == CURLE_PEER_FAILED_VERIFICATION
+                             ? "; check the clock, or name the server's authority in ca_file"
+                             : "";
+    finish(fail(trim(error_[0] != 0 ? error_.data() : curl_easy_strerror(code)), remedy));
+}
+
+void Connection::finish(const Result<>& result) {
+    std::exchange(done_, nullptr)(result);
+}
+
+}  // namespace eas
