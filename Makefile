@@ -19,7 +19,7 @@ XMLSEC := $(shell $(PKG_CONFIG) --exists xmlsec1-openssl 2>/dev/null && echo 1 |
 endif
 
 LIBRARIES := libcrypto libxml-2.0 libevent_core libevent_extra json-c zlib inih libcurl libcares \
-	libssl libevent_openssl libnl-genl-3
+	libssl libevent_openssl libnl-genl-3.0
 PROGRAMS := $(basename $(notdir $(wildcard eas-agent/cmd/*.cpp)))
 SOURCES := $(sort $(wildcard anqp/*.cpp anqp/*/*.cpp mib/*.cpp eas-agent/*/*.cpp))
 WITH_XMLSEC := eas-agent/trust/xml_signature.cpp
