@@ -123,15 +123,23 @@ bool holds(xmlNode& signature, EVP_PKEY& key) {
            context->status == xmlSecDSigStatusSucceeded;
 }
 
-// Canada's aggregator and the issuer each sign the alert as it is without either signature.
-bool holds_alone(xmlDoc& document, std::size_t index, EVP_PKEY& key) {
+// Canada's aggregator and the issuer each sign the alert as it is without either signature. The
+// aggregator also adds an Object, unsigned and in the wrong namespace, at which xmlsec would stop.
+bool holds_in_copy(xmlDoc& document, std::size_t index, bool alone, EVP_PKEY& key) {
     const XmlDocument copy(xmlCopyDoc(&document, 1));
     if (!copy) return false;
     const auto signatures = find(*xmlDocGetRootElement(copy.get()), {"Signature"});
+    std::vector<xmlNode*> unwanted;
     for (xmlNode* other : signatures) {
-        if (other == signatures[index]) continue;
-        xmlUnlinkNode(other);
-        xmlFreeNode(other);
+        if (alone && other != signatures[index]) unwanted.push_back(other);
+    }
+    for (xmlNode* part = xmlFirstElementChild(signatures[index]); part != nullptr;
+         part = xmlNextElementSibling(part)) {
+        if (name_of(*part) == "Object") unwanted.push_back(part);
+    }
+    for (xmlNode* element : unwanted) {
+        xmlUnlinkNode(element);
+        xmlFreeNode(element);
     }
     return holds(*signatures[index], key);
 }
@@ -160,8 +168,8 @@ Result<Signer> verify_one(xmlDoc& document, const std::vector<xmlNode*>& signatu
     const Trust& trust = signers.trust;
     if (auto form = check_form(signature, trust); !form) return form.failure();
     const auto made_with = [&](EVP_PKEY& key) {
-        return holds(signature, key) ||
-               (signatures.size() > 1 && holds_alone(document, index, key));
+        return holds_in_copy(document, index, true, key) ||
+               (signatures.size() > 1 && holds_in_copy(document, index, false, key));
     };
     std::optional<Failure> failure;
     const auto carried = certificates_in(signature);

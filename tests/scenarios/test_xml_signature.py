@@ -96,7 +96,8 @@ def test_a_signature_without_a_certificate_is_tried_against_the_anchors(
 def test_two_signatures_each_made_without_the_other_both_count(authority, stranger, verify):
     alert = cap()
     second = re.search(b"<Signature.*</Signature>", signed(alert, stranger, c14n=INCLUSIVE), re.S)
-    both = signed(alert, authority).replace(b"</alert>", second[0] + b"</alert>")
+    with_object = second[0].replace(b"</Signature>", b'<Object xmlns=""/></Signature>')
+    both = signed(alert, authority).replace(b"</alert>", with_object + b"</alert>")
     assert verify(both, authority.cert) == verify(both, stranger.cert) == "verified"
 
 
