@@ -70,4 +70,11 @@ const Endings::Page* Endings::page(std::int64_t number) const {
     return found == pages_.end() ? nullptr : &found->second;
 }
 
+std::string_view in_words(Cause cause) {
+    constexpr Names<Cause, 5> kWords{{"an update replaced it", "it was cancelled",
+                                      "the operator cancelled it", "it ran its course",
+                                      "its feed no longer lists it"}};
+    return kWords[cause];
+}
+
 }  // namespace eas

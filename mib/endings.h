@@ -18,6 +18,8 @@ enum class Cause { updated, cancelled, by_operator, expired, withdrawn };
 inline constexpr Names<Cause, 5> kCauseNames{
     {"updated", "cancelled", "operator", "expired", "withdrawn"}};
 
+std::string_view in_words(Cause cause);
+
 // A digest that stands for what was ended. It is stored, so its make-up is frozen.
 struct Subject {
     std::array<char, 16> digest{};

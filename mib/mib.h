@@ -40,6 +40,9 @@ public:
     void when_durable(StateFolder::Done done) { folder_.when_durable(std::move(done)); }
 
     const AlertStore& store() const { return store_; }
+    AlertStore& store() { return store_; }
+    // For what feeds and the hub keep beside the alerts.
+    StateFolder& folder() { return folder_; }
     const Activation& activation() const { return activation_; }
     std::vector<std::string> warnings();
 

@@ -10,12 +10,13 @@ namespace {
 
 constexpr std::string_view kMagic = "eas-state";
 
-struct Unsealed {
-    Json fields;
-    std::string_view attachment;
-};
+Time time_in(const Json& milliseconds) {
+    return Time(Duration(milliseconds.integer()));
+}
 
-std::string seal(const Json& fields, std::string_view attachment = {}) {
+}  // namespace
+
+std::string seal(const Json& fields, std::string_view attachment) {
     const std::string body = cat(fields.dump(), "\n", attachment);
     return cat(kMagic, " ", kStateVersion, " ", to_hex(sha256(body)), "\n", body);
 }
@@ -34,12 +35,6 @@ Result<Unsealed> unseal(std::string_view file) {
     if (!fields) return fields.failure();
     return Unsealed{*std::move(fields), attachment};
 }
-
-Time time_in(const Json& milliseconds) {
-    return Time(Duration(milliseconds.integer()));
-}
-
-}  // namespace
 
 std::string encode_alert(const Record& record, Time now) {
     const Provenance& provenance = record.provenance;

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "eas-agent/base/json.h"
 #include "mib/activation.h"
 #include "mib/endings.h"
 #include "mib/record.h"
@@ -11,6 +12,15 @@
 namespace eas {
 
 inline constexpr std::int64_t kStateVersion = 1;
+
+struct Unsealed {
+    Json fields;
+    std::string_view attachment;
+};
+
+// The frame of every file: version, checksum, JSON, attachment.
+std::string seal(const Json& fields, std::string_view attachment = {});
+Result<Unsealed> unseal(std::string_view file);
 
 std::string encode_alert(const Record& record, Time now);
 Result<StoredAlert> decode_alert(std::string_view file);

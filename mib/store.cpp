@@ -11,13 +11,6 @@ namespace {
 using Fate = Outcome::Fate;
 
 constexpr std::size_t kMaxAuthorities = 64;
-std::string_view in_words(Cause cause) {
-    constexpr Names<Cause, 5> kWords{{"an update replaced it", "it was cancelled",
-                                      "the operator cancelled it", "it ran its course",
-                                      "its feed no longer lists it"}};
-    return kWords[cause];
-}
-
 void forget_shapes(Alert& alert) {
     for (Info& block : alert.infos) {
         for (Area& area : block.areas) area = {.description = std::move(area.description)};
@@ -103,6 +96,10 @@ Outcome AlertStore::admit(Offer offer, bool keep_if_expired, Time now) {
 void AlertStore::restore(StoredAlert stored, Time now) {
     const Aih id = stored.offer.document.id;
     const Time sent = stored.offer.document.alert.sent;
+    // A feed that has been renamed or removed would never take its listing back.
+    std::erase_if(stored.offer.provenance.listings, [this](const auto& listing) {
+        return options_.listing_feeds && !options_.listing_feeds->contains(listing.first);
+    });
     Timing& timing = stored.offer.provenance.timing;
     if (now < stored.saved) {
         // A clock that has fallen behind says nothing of the time that passed, so none did.

@@ -18,6 +18,8 @@ struct StoreOptions {
     MessageFormat format = MessageFormat::canonical;
     std::size_t max_alerts = 256;
     std::size_t max_bytes = std::size_t{16} << 20U;
+    // If set, the only feeds whose stored listings still count.
+    std::optional<std::set<std::string>> listing_feeds;
 };
 
 struct Outcome {
@@ -56,6 +58,8 @@ public:
     void advance(Time now);
     void clock_stepped(Duration step, Time now);
     std::optional<Time> next_change() const;
+    // See surely_over().
+    Time over_at(const Record& record) const;
 
     // Active alerts, gravest first, then pending ones.
     std::vector<const Record*> live() const;
@@ -87,7 +91,6 @@ private:
     void end(Aih id, Cause cause, const std::string& reason, Time now);
     void remove(Aih id, const std::string& reason, Time now);
     void announce(Event::Kind kind, const Record& record, const std::string& reason, Time now);
-    Time over_at(const Record& record) const;
 
     StoreOptions options_;
     // Expired alerts stay here, though not on disk, while a wrong clock could be their only fault.

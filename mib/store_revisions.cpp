@@ -7,10 +7,6 @@
 namespace eas {
 namespace {
 
-// A reference's time need not match. But an alert dated this long after both that time and the
-// message that ends it cannot be the one meant.
-constexpr Duration kReferenceSlack = 10min;
-
 bool is_actual(const Record& record) {
     return record.alert.status == Status::actual;
 }
@@ -32,10 +28,6 @@ bool same_subjects(const Alert& left, const Alert& right) {
                       });
 }
 
-bool is_revision(const Alert& alert) {
-    return alert.type == MessageType::update || alert.type == MessageType::cancel;
-}
-
 // Of two alerts with one name. Short of a later revision, only one that takes the other's place on
 // the air may end it: the name may have been reused for another language, event or area.
 bool outdates(const Record& newer, const Record& older) {
@@ -52,12 +44,7 @@ bool AlertStore::apply_references(const Record& revision, Time now) {
     if (!is_revision(alert)) return false;
     bool applied = !alert.references.empty();
     for (const Reference& reference : alert.references) {
-        const Time named = parse_time(reference.sent).value_or(WrittenTime{alert.sent}).time;
-        // An Update that names itself ends only earlier versions of itself.
-        const bool itself = reference.name == alert.name && alert.type == MessageType::update;
-        applied &= end_named(
-            revision, reference.name,
-            itself ? alert.sent - 1ms : std::max(alert.sent, named) + kReferenceSlack, now);
+        applied &= end_named(revision, reference.name, ends_until(alert, reference), now);
     }
     return applied;
 }

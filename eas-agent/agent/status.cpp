@@ -44,7 +44,7 @@ void note_alert(const Record& record, std::vector<std::string>& notes) {
 std::vector<std::string> notes_on(const AgentConfig& config, const HostapdLink& link,
                                   bool activated, const std::vector<const Record*>& active,
                                   Time now) {
-    std::vector<std::string> notes = config.expiring_anchors(now, now + 14 * 24h);
+    std::vector<std::string> notes = config.expiring_anchors(now, now + kExpiryNotice);
     if (!activated) {
         notes.emplace_back(
             "not activated: alerts are kept, but neither advertised nor served; "
@@ -75,13 +75,7 @@ Json agent_status(const AgentConfig& config, Mib& mib, const HostapdLink& link,
     for (const std::string& warning : mib.warnings()) warnings.push(warning);
     for (const std::string& warning : config.expiring_anchors(Time::min(), now))
         warnings.push(warning);
-    Json feed_views = Json::array();
-    for (const FeedReport& feed : feeds) {
-        feed_views.push(view_feed(feed));
-        if (!feed.health.warning.empty()) {
-            warnings.push(cat("feed ", feed.name, ": ", feed.health.warning));
-        }
-    }
+    const Json feed_views = view_feeds(feeds, warnings);
     Json bss_views = Json::array();
     for (const BssReport& report : link.reports()) bss_views.push(view_bss(report));
 

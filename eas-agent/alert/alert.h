@@ -88,6 +88,11 @@ struct Alert {
     std::vector<std::string> doubts;
 };
 
+// Only an Update or a Cancel ends others.
+bool is_revision(const Alert& alert);
+// The reference ends the alerts of its name that were sent no later than this.
+Time ends_until(const Alert& revision, const Reference& reference);
+
 // The first block in the language, or else in another form of it, or else the first of all.
 const Info* choose_language(const std::vector<const Info*>& blocks, std::string_view language);
 

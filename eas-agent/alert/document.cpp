@@ -7,7 +7,7 @@
 namespace eas {
 namespace {
 
-constexpr std::size_t kMaxAlertsPerFile = 10000;
+constexpr std::size_t kMaxBaseBytes = 2048;
 
 bool is_alert(const xmlNode& element) {
     return name_of(element) == "alert" && is_cap_namespace(namespace_of(element));
@@ -32,9 +32,9 @@ Result<Document> make_document(const xmlNode& element, bool repaired) {
     auto alert = read_cap(root);
     if (!alert) return alert.failure();
     if (repaired) alert->doubts.emplace_back("bytes that are not UTF-8 were read as Windows-1252");
-    std::string message = render_message(std::move(root), namespace_of(element));
+    auto [message, canonical] = render_message(std::move(root), namespace_of(element));
     const Aih id = Aih::of_message(message);
-    return Document{*std::move(alert), std::move(message), id, {}};
+    return Document{*std::move(alert), std::move(message), id, {}, std::move(canonical)};
 }
 
 }  // namespace
@@ -75,8 +75,18 @@ Result<XmlVisitor::Keep> DocumentReader::opened(xmlNode& element, int depth) {
         if (auto known = open_root(element); !known) return known.failure();
     }
     const std::string_view name = name_of(element);
-    if (container_ == Container::index && !entry_depth_ && (name == "entry" || name == "item")) {
-        entry_depth_ = depth;
+    const bool entry =
+        container_ == Container::index && !entry_depth_ && (name == "entry" || name == "item");
+    if (entry) entry_depth_ = depth;
+    if (entry || (container_ == Container::list && name == "alert") ||
+        (container_ == Container::envelope && name == "contentObject")) {
+        stream_.resume_at(element);
+    }
+    if ((entry || name == "alert") && ++records_ > 2 * kMaxAlertsPerFeed) {
+        return fail("it lists more than the limit of ", kMaxAlertsPerFeed, " alerts");
+    }
+    if (element.properties != nullptr && own_base_of(element).size() > kMaxBaseBytes) {
+        return fail("an xml:base is over the limit of ", kMaxBaseBytes, " bytes");
     }
     return is_alert(element) ? Keep::subtree : Keep::text;
 }
@@ -114,6 +124,14 @@ void DocumentReader::found_alert(xmlNode& element) {
     }
 }
 
+void DocumentReader::spoiled(const Failure& failure) {
+    deliver_held(false);
+    raw_.reset();
+    sink_.alert(fail("an entry was passed over: ", failure.reason));
+    entry_has_alert_ = true;
+    close_entry();
+}
+
 void DocumentReader::close_entry() {
     if (!entry_has_alert_) {
         auto links = entry_links_.choose();
@@ -138,16 +156,16 @@ Result<Contents> read_contents(std::string_view bytes) {
     Contents contents;
     std::size_t count = 0;
     DocumentReader reader({[&](Result<Document> alert) {
-                               if (++count > kMaxAlertsPerFile) return;
+                               if (++count > kMaxAlertsPerFeed) return;
                                contents.alerts.push_back(std::move(alert));
                            },
                            [&](Link link) {
-                               if (++count > kMaxAlertsPerFile) return;
+                               if (++count > kMaxAlertsPerFeed) return;
                                contents.links.push_back(std::move(link));
                            }});
     if (auto read = reader.feed(bytes, true); !read) return read.failure();
-    if (count > kMaxAlertsPerFile) {
-        return fail("it lists more than the limit of ", kMaxAlertsPerFile, " alerts");
+    if (count > kMaxAlertsPerFeed) {
+        return fail("it lists more than the limit of ", kMaxAlertsPerFeed, " alerts");
     }
     return contents;
 }

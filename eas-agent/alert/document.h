@@ -17,6 +17,8 @@ namespace eas {
 inline constexpr std::size_t kMaxAlertBytes = kMaxHeldXmlBytes;
 inline constexpr std::size_t kMaxFeedBytes = std::size_t{64} << 20U;
 
+inline constexpr std::size_t kMaxAlertsPerFeed = 10000;
+
 enum class MessageFormat { canonical, verbatim };
 inline constexpr Names<MessageFormat, 2> kMessageFormatNames{{"canonical", "verbatim"}};
 
@@ -26,6 +28,7 @@ struct Document {
     Aih id;               // Its AIH, which identifies the alert whatever the message format.
     // The bytes delivered; out of a list of alerts, this one's element as a document.
     std::string original;
+    std::string canonical;  // See Rendered.
 
     const std::string& served(MessageFormat format) const {
         return format == MessageFormat::verbatim ? original : message;
@@ -50,6 +53,7 @@ private:
 
     Result<Keep> opened(xmlNode& element, int depth) override;
     Result<> closed(xmlNode& element, int depth) override;
+    void spoiled(const Failure& failure) override;
     Result<> open_root(const xmlNode& root);
     void found_alert(xmlNode& element);
     void close_entry();
@@ -59,6 +63,7 @@ private:
     XmlStream stream_;
     std::optional<Container> container_;
     std::size_t total_bytes_ = 0;
+    std::size_t records_ = 0;
     // While the file may turn out to be one alert: its bytes, and that alert.
     std::optional<std::string> raw_ = std::string();
     std::optional<Document> held_;

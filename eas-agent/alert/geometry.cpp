@@ -111,6 +111,10 @@ std::optional<Position> Position::parse(std::string_view text) {
     return position;
 }
 
+std::string Position::text(std::string_view separator) const {
+    return cat(std::to_string(latitude), separator, std::to_string(longitude));
+}
+
 std::optional<Ring> Ring::parse(std::string_view text) {
     std::vector<Position> points;
     for (CoordinateReader reader(text); !reader.done();) {
@@ -123,6 +127,13 @@ std::optional<Ring> Ring::parse(std::string_view text) {
     Ring ring;
     ring.points_ = unwrap(points);
     if (!encloses_area(ring.points_)) return std::nullopt;
+    ring.south_west_ = ring.north_east_ = ring.points_.front();
+    for (const Position point : ring.points_) {
+        ring.south_west_ = {std::min(ring.south_west_.latitude, point.latitude),
+                            std::min(ring.south_west_.longitude, point.longitude)};
+        ring.north_east_ = {std::max(ring.north_east_.latitude, point.latitude),
+                            std::max(ring.north_east_.longitude, point.longitude)};
+    }
     return ring;
 }
 
@@ -134,6 +145,9 @@ bool Ring::contains(Position position) const {
 }
 
 bool Ring::winds_around(double latitude, double longitude) const {
+    if (!between(south_west_.latitude, north_east_.latitude, latitude) ||
+        !between(south_west_.longitude, north_east_.longitude, longitude))
+        return false;
     const Position point{latitude, longitude};
     int winding = 0;
     for (std::size_t i = 1; i < points_.size(); ++i) {

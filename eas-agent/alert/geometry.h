@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -14,6 +15,8 @@ struct Position {
 
     // "LAT,LON", both in range.
     static std::optional<Position> parse(std::string_view text);
+    // To a tenth of a metre.
+    std::string text(std::string_view separator) const;
 };
 
 class Ring {
@@ -28,6 +31,8 @@ private:
 
     // Closed, with longitudes that run on past the antimeridian without a jump.
     std::vector<Position> points_;
+    Position south_west_;
+    Position north_east_;
 };
 
 struct Circle {

@@ -53,8 +53,14 @@ std::string field(std::string_view name, std::string_view text) {
     return cat("<", name, ">", escape_xml(text), "</", name, ">");
 }
 
+std::string as_xml(const Element& root, std::string_view cap_namespace) {
+    std::string out;
+    write_xml(root, cat(" xmlns=\"", cap_namespace, "\""), out);
+    return out;
+}
+
 // From the written text alone, so that reading alerts can grow more lenient without changing it.
-std::string envelop(const Element& root, std::string_view cap_namespace) {
+std::string envelop(const Element& root, const std::string& alert_xml) {
     // EDXL has no Draft, and calls a first message a Report.
     const std::string status = root.text_of("status");
     const std::string type = root.text_of("msgType");
@@ -72,19 +78,21 @@ std::string envelop(const Element& root, std::string_view cap_namespace) {
         }
     }
     out += "<contentObject><xmlContent><embeddedXMLContent>";
-    write_xml(root, cat(" xmlns=\"", cap_namespace, "\""), out);
+    out += alert_xml;
     out += "</embeddedXMLContent></xmlContent></contentObject></EDXLDistribution>\n";
     return out;
 }
 
 }  // namespace
 
-std::string render_message(Element root, std::string_view cap_namespace) {
+Rendered render_message(Element root, std::string_view cap_namespace) {
     make_canonical(root);
-    std::string message = envelop(root, cap_namespace);
-    if (message.size() <= kMaxBytesWithShapes) return message;
+    Rendered out{{}, as_xml(root, cap_namespace)};
+    out.message = envelop(root, out.canonical);
+    if (out.message.size() <= kMaxBytesWithShapes) return out;
     drop_shapes(root);
-    return envelop(root, cap_namespace);
+    out.message = envelop(root, as_xml(root, cap_namespace));
+    return out;
 }
 
 }  // namespace eas

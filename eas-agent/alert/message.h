@@ -13,6 +13,11 @@ namespace eas {
 inline constexpr std::string_view kEdxlNamespace = "urn:oasis:names:tc:emergency:EDXL:DE:1.0";
 inline constexpr std::string_view kXmlSignatureNamespace = "http://www.w3.org/2000/09/xmldsig#";
 
-std::string render_message(Element root, std::string_view cap_namespace);
+struct Rendered {
+    std::string message;
+    std::string canonical;  // The alert alone, with all its shapes. It renders to the same message.
+};
+
+Rendered render_message(Element root, std::string_view cap_namespace);
 
 }  // namespace eas

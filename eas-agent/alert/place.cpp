@@ -21,12 +21,6 @@ auto count_around(const std::vector<Shape>& shapes, Position position) {
                          [&](const Shape& shape) { return shape.contains(position); });
 }
 
-// Counted, because an island can lie inside a hole.
-bool inside(const Area& area, Position position) {
-    return count_around(area.polygons, position) + count_around(area.circles, position) >
-           count_around(area.holes, position);
-}
-
 Placement unknown_place(const Area& area, const Venue& venue) {
     std::set<std::string> schemes;
     for (const Code& code : area.geocodes) {
@@ -69,6 +63,12 @@ bool restates_a_shape(const Area& area) {
 }
 
 }  // namespace
+
+// Counted, because an island can lie inside a hole.
+bool inside(const Area& area, Position position) {
+    return count_around(area.polygons, position) + count_around(area.circles, position) >
+           count_around(area.holes, position);
+}
 
 Placement locate(const Info& block, const Venue& venue) {
     if (!venue.location && venue.geocodes.empty()) {

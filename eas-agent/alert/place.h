@@ -23,6 +23,8 @@ struct Placement {
     std::string reason;
 };
 
+// By its shapes alone.
+bool inside(const Area& area, Position position);
 Placement locate(const Info& block, const Venue& venue);
 
 }  // namespace eas

@@ -60,7 +60,7 @@ std::optional<Screening> screen_envelope(const Alert& alert, const Policy& polic
         return off_the_air(Verdict::ignored,
                            cat("its scope is ", kScopeNames[alert.scope], ", not Public"));
     }
-    const bool revises = alert.type == MessageType::update || alert.type == MessageType::cancel;
+    const bool revises = is_revision(alert);
     if (alert.type == MessageType::cancel || (revises && alert.infos.empty())) {
         return off_the_air(Verdict::ends,
                            cat("it only ends the ", counted(alert.references.size(), "alert"),

@@ -102,7 +102,8 @@ std::string Json::text() const {
 }
 
 std::int64_t Json::integer() const {
-    return is(value_, json_type_int) ? json_object_get_int64(value_) : 0;
+    return is(value_, json_type_int) || is(value_, json_type_double) ? json_object_get_int64(value_)
+                                                                     : 0;
 }
 
 bool Json::truth() const {

@@ -49,6 +49,12 @@ public:
         return static_cast<std::uint16_t>(high << 8U | u8());
     }
 
+    std::uint64_t be64() {
+        std::uint64_t value = 0;
+        for (int i = 0; i < 8; ++i) value = value << 8U | u8();
+        return value;
+    }
+
 private:
     std::span<const char> rest_;
     bool ok_ = true;
@@ -62,6 +68,11 @@ public:
     }
     WireWriter& le16(std::size_t value) { return u8(value).u8(value >> 8U); }
     WireWriter& be16(std::size_t value) { return u8(value >> 8U).u8(value); }
+    WireWriter& be64(std::uint64_t value) {
+        for (unsigned shift = 64; shift > 0; shift -= 8)
+            u8(static_cast<std::uint8_t>(value >> (shift - 8)));
+        return *this;
+    }
     WireWriter& bytes(std::string_view value) {
         out_.append(value);
         return *this;

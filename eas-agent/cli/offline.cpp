@@ -62,8 +62,7 @@ Json verdict_on(const Document& document, const StoreOptions& store, const FeedR
     const Alert& alert = document.alert;
     const Policy& policy = store.policy;
     const auto signer =
-        rules.signers ? verify_xml_signature(document.original, *rules.signers, now, alert.sent)
-                      : Signer();
+        rules.signers ? verify_xml_signature(document, *rules.signers, now) : Signer();
     const Timing timing{now, rules.snapshot ? std::optional(now) : std::nullopt};
     const Judgement judgement = signer ? judge(alert, screen(alert, policy), policy, timing, now)
                                        : Judgement{Verdict::ignored, signer.reason()};

@@ -50,11 +50,18 @@ void print_feed(const Json& feed) {
 
 void print_status(const Json& status) {
     const Json alerts = status["alerts"];
-    print_line(cat("eas-agent ", status["version"].text(), " at ", status["time"].text(), ": ",
-                   status["activated"].truth() ? "activated" : "not activated"));
+    const Json hub = status["hub"];
+    const std::string when = cat(status["version"].text(), " at ", status["time"].text(), ": ");
+    if (hub.is_null()) {
+        print_line(
+            cat("eas-agent ", when, status["activated"].truth() ? "activated" : "not activated"));
+    } else {
+        print_line(cat("eas-hub ", when, hub["registrations"].integer(), " registered, ",
+                       hub["long_polls"].integer(), " waiting over HTTPS"));
+    }
     print_line(cat("Alerts: ", alerts["active"].integer(), " active, ",
-                   alerts["advertised"].integer(), " advertised, ", alerts["pending"].integer(),
-                   " pending"));
+                   hub.is_null() ? cat(alerts["advertised"].integer(), " advertised, ") : "",
+                   alerts["pending"].integer(), " pending"));
     for (const Json& bss : status["bss"].items()) print_bss(bss);
     for (const Json& feed : status["feeds"].items()) print_feed(feed);
     for (const Json& note : status["notes"].items()) print_line("Note: " + note.text());

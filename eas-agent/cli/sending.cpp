@@ -12,7 +12,6 @@
 namespace eas {
 namespace {
 
-constexpr unsigned kMaxPasses = 200;
 // All passes must reach the same reassembly buffer, which lives for T1.
 constexpr std::chrono::microseconds kWindow = kDefaultT1 * 4 / 5;
 // Spread out, so that one burst of loss does not take every copy of a fragment.
@@ -26,12 +25,6 @@ struct SendOptions {
     std::optional<std::size_t> fragment_bytes;
     std::size_t hops = 16;
 };
-
-Result<double> as_probability(std::string_view text) {
-    const auto value = parse_decimal(text);
-    if (value && *value >= 0 && *value < 1) return *value;
-    return fail(quote(text), " is not a probability from 0 to below 1, such as 0.1");
-}
 
 Result<SendOptions> read_options(const Invocation& invocation) {
     Result<> usage = invocation.expect(
@@ -89,18 +82,17 @@ Exit run_send(const Invocation& invocation) {
         return invocation.failed(path + " is not an ESCAPE file; make one with `eas-hub sign`");
     }
 
-    const std::size_t needed = (alert->size() + kMaxLeapFragments - 1) / kMaxLeapFragments;
     const auto datagrams = encode_leap(static_cast<std::uint16_t>(random_u32()), *alert,
-                                       options->fragment_bytes.value_or(std::clamp(
-                                           needed, kRecommendedFragmentBytes, kSafeFragmentBytes)));
+                                       options->fragment_bytes.value_or(fragment_size_for(
+                                           alert->size(), kRecommendedFragmentBytes)));
     if (!datagrams) {
         return invocation.failed(cat(path, ": ", datagrams.reason(),
                                      "; leave out embedded media, or raise --fragment-size"));
     }
     const double passes = leap_passes(options->loss, options->reliability, datagrams->size());
-    if (passes > kMaxPasses) {
+    if (passes > kMaxLeapPasses) {
         return invocation.failed(
-            cat("that loss and reliability need over ", kMaxPasses, " passes"));
+            cat("that loss and reliability need over ", kMaxLeapPasses, " passes"));
     }
 
     const auto to = Endpoint::resolve(options->to);

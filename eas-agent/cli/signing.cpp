@@ -3,27 +3,9 @@
 #include "eas-agent/alert/document.h"
 #include "eas-agent/config/values.h"
 #include "eas-agent/os/clock.h"
-#include "eas-agent/os/files.h"
 #include "eas-agent/trust/escape.h"
 
 namespace eas {
-namespace {
-
-Result<SigningIdentity> load_identity(const std::string& cert_path, const std::string& key_path) {
-    auto material = load_public_material(cert_path);
-    if (!material) return material.failure();
-    if (material->certificates.empty()) return fail(cert_path, " holds a key, but no certificate");
-    const auto bytes = read_file(key_path, kMaxKeyFileBytes);
-    if (!bytes) return bytes.failure();
-    auto key = read_private_key(*bytes);
-    auto identity = key ? SigningIdentity::make(std::move(material->certificates), *std::move(key))
-                        : key.failure();
-    if (!identity) return fail(key_path, ": ", identity.reason());
-    return identity;
-}
-
-}  // namespace
-
 Exit run_sign(const Invocation& invocation) {
     if (const auto usage = invocation.expect(1, 1, {"cert", "key", "token"}); !usage) {
         return invocation.misused(usage.reason());
@@ -42,7 +24,7 @@ Exit run_sign(const Invocation& invocation) {
         return invocation.failed(cat(path, ": ", alert.reason()));
     }
     const auto escape =
-        sign_escape(*cap, invocation.value("token").value_or(""), *identity, wall_now());
+        sign_escape(*cap, {invocation.value("token").value_or("")}, *identity, wall_now());
     if (!escape) return invocation.failed(escape.reason());
     if (X509_cmp_current_time(X509_get0_notAfter(identity->chain.front().get())) < 0) {
         invocation.remark("warning: the certificate has expired, so agents will refuse this alert");

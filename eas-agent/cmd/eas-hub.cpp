@@ -1,13 +1,25 @@
-// The sending side's tool.
-#include "eas-agent/base/text.h"
+// The hub, and the sending side's tools.
+#include "eas-agent/cli/daemon.h"
+#include "eas-agent/cli/hub_init.h"
 #include "eas-agent/cli/sending.h"
 #include "eas-agent/cli/signing.h"
+#include "eas-agent/hub/hub.h"
 
 namespace eas {
 namespace {
 
-constexpr const char* kHelp = R"(Usage: eas-hub sign --cert PEM --key PEM [--token TEXT] FILE
+constexpr const char* kHelp = R"(Usage: eas-hub [-c FILE] [-t]
+       eas-hub init [--host NAME[:PORT]] [FOLDER]
+       eas-hub sign --cert PEM --key PEM [--token TEXT] FILE
        eas-hub send --to HOST:PORT [OPTION]... FILE
+
+Without a command it takes alerts from its feeds, signs them, and sends them to the routers that
+register over AMP. It stays in the foreground and logs to standard error.
+  -c, --config FILE      the configuration (default /etc/eas-hub/hub.conf)
+  -t, --test             check the configuration and exit
+
+init makes keys and a configuration (default folder /etc/eas-hub), and prints a router's lines.
+  --host NAME[:PORT]     how routers reach the hub (default this machine's name, port 8443)
 
 sign writes a CAP file as a signed ESCAPE object to standard output.
   --cert PEM             the signer's certificate, with any intermediates
@@ -29,8 +41,16 @@ FILE may be - for standard input. Exit codes: 0 done, 1 refused or failed, 2 wro
 )";
 
 Exit run(const Invocation& invocation) {
-    if (invocation.operands.empty()) return invocation.misused("a command is missing");
+    if (invocation.operands.empty()) {
+        if (invocation.options.size() >
+            invocation.options.count("config") + invocation.options.count("test"))
+            return invocation.misused("a command is missing");
+        return run_daemon(invocation, Role::hub, [](EventLoop& loop, const AgentConfig& config) {
+            return Hub(loop, config, *config.hub);
+        });
+    }
     const std::string& command = invocation.operands.front();
+    if (command == "init") return run_init(invocation);
     if (command == "sign") return run_sign(invocation);
     if (command == "send") return run_send(invocation);
     return invocation.misused("there is no command " + quote(command));
@@ -42,7 +62,10 @@ Exit run(const Invocation& invocation) {
 int main(int argc, char** argv) {
     return eas::run_program({"eas-hub",
                              eas::kHelp,
-                             {{"cert", 0, true},
+                             {{"config", 'c', true},
+                              {"test", 't', false},
+                              {"host", 0, true},
+                              {"cert", 0, true},
                               {"key", 0, true},
                               {"token", 0, true},
                               {"to", 0, true},

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "eas-agent/config/feed_section.h"
+#include "eas-agent/config/hub_section.h"
 #include "eas-agent/config/policy_sections.h"
 #include "eas-agent/config/values.h"
 #include "eas-agent/os/files.h"
@@ -33,13 +34,13 @@ auto path_in(const Section& section) {
     return [&section](std::string_view path) { return Result(section.resolve(path)); };
 }
 
-void read_agent(Section& section, AgentConfig& config) {
+// What [agent] and [hub] share.
+void read_daemon(Section& section, AgentConfig& config) {
     Policy& policy = config.store.policy;
-    section.read("activated", config.activation[""], as_boolean);
+
     section.read("control_socket", config.control_socket, path_in(section));
     section.read("state_dir", config.state_dir, path_in(section));
-    section.read("message_format", config.store.format, one_of(kMessageFormatNames));
-    section.read("max_advertised", config.max_advertised, number_in(1, kMostAdvertised));
+
     section.read("default_lifetime", policy.default_lifetime, duration_in(1s, 366 * 24h));
     section.read("max_lifetime", policy.max_lifetime, duration_in(1s, 3660 * 24h));
     section.read("max_alerts", config.store.max_alerts, number_in(1, 4096));
@@ -50,10 +51,25 @@ void read_agent(Section& section, AgentConfig& config) {
     }
 }
 
+void read_agent(Section& section, AgentConfig& config) {
+    section.read("activated", config.activation[""], as_boolean);
+    section.read("message_format", config.store.format, one_of(kMessageFormatNames));
+    section.read("max_advertised", config.max_advertised, number_in(1, kMostAdvertised));
+    read_daemon(section, config);
+}
+
+void read_hub_daemon(Section& section, AgentConfig& config) {
+    config.control_socket = "/run/eas-hub/control";
+    config.state_dir = "/var/lib/eas-hub";
+    config.store.max_alerts = 4096;
+    config.store.max_bytes = std::size_t{256} << 20U;
+    read_daemon(section, config);
+    config.hub = read_hub(section);
+}
+
 void read_http(Section& section, AgentConfig& config) {
-    Endpoint listen{IpAddress::from_octets(std::string(4, '\0')), kHttpPort};
-    section.read("listen", listen,
-                 [](std::string_view text) { return Endpoint::parse(text, kHttpPort); });
+    Endpoint listen{IpAddress::any_v4(), kHttpPort};
+    section.read("listen", listen, endpoint_on(kHttpPort));
     config.http_listen = listen;
     if (!listen.address.is_any() && !listen.address.is_loopback()) {
         config.public_url = "http://" + listen.text();
@@ -78,6 +94,8 @@ void read_section(const IniSection& ini, Mistakes& mistakes, AgentConfig& config
     }
     if (kind == "agent") {
         read_agent(section, config);
+    } else if (kind == "hub") {
+        read_hub_daemon(section, config);
     } else if (kind == "hostapd") {
         section.read("ctrl_dir", config.ctrl_dir, path_in(section));
     } else if (kind == "bss") {
@@ -92,7 +110,7 @@ void read_section(const IniSection& ini, Mistakes& mistakes, AgentConfig& config
         read_trust(section, "cert", config.trust);
     } else {
         return section.complain("", cat("there is no section ", quote(kind),
-                                        "; there are agent, hostapd, bss NAME, venue, filter, "
+                                        "; there are agent, hub, hostapd, bss NAME, venue, filter, "
                                         "http, trust and feed NAME"));
     }
     section.finish();
@@ -125,15 +143,38 @@ std::vector<IniSection> merge_sections(std::vector<IniSection> sections, Mistake
     return merged;
 }
 
+void check_role(const std::vector<IniSection>& sections, Role role, Mistakes& mistakes) {
+    const bool has_hub =
+        std::any_of(sections.begin(), sections.end(),
+                    [](const IniSection& section) { return section.kind == "hub"; });
+    if (role == Role::hub && !has_hub)
+        mistakes.add(1, "there is no [hub]; `eas-hub init` makes a hub's file");
+    for (const IniSection& section : sections) {
+        const std::string& kind = section.kind;
+        if (kind == "hub" && role == Role::agent)
+            mistakes.add(section.line, "[hub] is for eas-hub");
+        if (has_hub && role != Role::agent &&
+            (kind == "agent" || kind == "hostapd" || kind == "bss" || kind == "http")) {
+            mistakes.add(section.line,
+                         cat("[", kind, "] is for eas-agent; remove it from a hub's file"));
+        }
+    }
+}
+
 // Such a feed could only ever refuse.
 void check_trust(const std::vector<IniSection>& sections, const AgentConfig& config,
                  Mistakes& mistakes) {
     for (const FeedOptions& feed : config.feeds) {
-        if (!config.trust.empty() || !std::holds_alternative<LeapOptions>(feed.kind)) continue;
+        const auto* amp = std::get_if<AmpOptions>(&feed.kind);
+        const bool blind = amp != nullptr && amp->urls.empty() && !amp->trust_discovered;
+        if (!config.trust.empty() || (!blind && !std::holds_alternative<LeapOptions>(feed.kind)))
+            continue;
         for (const IniSection& section : sections) {
             if (section.kind != "feed" || section.name != feed.name) continue;
             mistakes.add(section.line,
-                         "LEAP needs a trusted signer; add [trust] with a line cert = FILE");
+                         cat(blind ? "discovery" : "LEAP",
+                             " needs a trusted signer; add [trust] with a line cert = FILE",
+                             blind ? ", or trust_discovered = true" : ""));
         }
     }
 }
@@ -149,22 +190,28 @@ std::vector<std::string> AgentConfig::expiring_anchors(Time from, Time until) co
     return all.expiring(from, until);
 }
 
-Result<AgentConfig> parse_agent_config(std::string_view bytes, const std::string& path) {
+Result<AgentConfig> parse_agent_config(std::string_view bytes, const std::string& path, Role role) {
     auto parsed = parse_ini(bytes, path);
     if (!parsed) return parsed.failure();
     Mistakes mistakes(path);
     AgentConfig config;
     const auto sections = merge_sections(*std::move(parsed), mistakes);
     for (const IniSection& section : sections) read_section(section, mistakes, config);
+    auto& listing_feeds = config.store.listing_feeds.emplace();
+    for (const FeedOptions& feed : config.feeds) {
+        const auto* cap = std::get_if<CapFeedOptions>(&feed.kind);
+        if (cap == nullptr || cap->snapshot) listing_feeds.insert(feed.name);
+    }
+    check_role(sections, role, mistakes);
     if (mistakes.verdict()) check_trust(sections, config, mistakes);
     if (auto verdict = mistakes.verdict(); !verdict) return verdict.failure();
     return config;
 }
 
-Result<AgentConfig> load_agent_config(const std::string& path) {
+Result<AgentConfig> load_agent_config(const std::string& path, Role role) {
     const auto bytes = read_file(path, kMaxConfigBytes);
     if (!bytes) return bytes.failure();
-    return parse_agent_config(*bytes, path);
+    return parse_agent_config(*bytes, path, role);
 }
 
 }  // namespace eas

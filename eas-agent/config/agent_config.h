@@ -1,10 +1,11 @@
-// The agent's configuration file. docs/configuration.md is its reference.
+// The configuration file of an agent or a hub. docs/configuration.md is its reference.
 #pragma once
 
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "eas-agent/config/hub_options.h"
 #include "eas-agent/feeds/options.h"
 #include "eas-agent/trust/trust.h"
 #include "mib/activation.h"
@@ -14,6 +15,13 @@ namespace eas {
 
 inline constexpr const char* kDefaultConfigPath = "/etc/eas-agent/eas-agent.conf";
 inline constexpr const char* kDefaultControlSocket = "/run/eas-agent/control";
+
+inline constexpr const char* kDefaultHubConfigPath = "/etc/eas-hub/hub.conf";
+// How long before its end a certificate is mentioned.
+inline constexpr Duration kExpiryNotice = 14 * 24h;
+
+// `either` goes by whether the file has [hub].
+enum class Role { agent, hub, either };
 
 struct AgentConfig {
     std::string control_socket = kDefaultControlSocket;
@@ -28,6 +36,8 @@ struct AgentConfig {
     std::optional<Endpoint> http_listen;
     std::string public_url;
 
+    std::optional<HubOptions> hub;
+
     Trust trust;
     std::vector<FeedOptions> feeds;
 
@@ -36,7 +46,8 @@ struct AgentConfig {
 };
 
 // A failure has one line for each mistake.
-Result<AgentConfig> parse_agent_config(std::string_view bytes, const std::string& path);
-Result<AgentConfig> load_agent_config(const std::string& path);
+Result<AgentConfig> parse_agent_config(std::string_view bytes, const std::string& path,
+                                       Role role = Role::either);
+Result<AgentConfig> load_agent_config(const std::string& path, Role role = Role::either);
 
 }  // namespace eas

@@ -7,14 +7,8 @@
 namespace eas {
 namespace {
 
-enum class FeedType { cap, leap, naad };
-constexpr Names<FeedType, 3> kFeedTypeNames{{"cap", "leap", "naad"}};
-
-Result<Network> as_network(std::string_view text) {
-    if (const auto network = Network::parse(text)) return *network;
-    return fail(quote(text),
-                " is not an IP address or network, such as 192.0.2.7 or 2001:db8::/32");
-}
+enum class FeedType { amp, cap, leap, naad };
+constexpr Names<FeedType, 4> kFeedTypeNames{{"amp", "cap", "leap", "naad"}};
 
 Result<IpAddress> as_group(std::string_view text) {
     const auto address = IpAddress::parse(text);
@@ -22,21 +16,23 @@ Result<IpAddress> as_group(std::string_view text) {
     return fail(quote(text), " is not a multicast address, such as 239.255.49.11 or ff05::4911");
 }
 
-LeapOptions read_leap(Section& section) {
+LeapOptions read_leap(Section& section, std::uint16_t port) {
     LeapOptions options;
-    section.read("listen", options.listen,
-                 [](std::string_view text) { return Endpoint::parse(text, kLeapPort); });
-    section.read_list("from", options.from, as_network);
+    section.read("listen", options.listen, endpoint_on(port));
+    section.read_list("from", options.from, LeapSource::parse);
+    section.read("header_order", options.scrap, one_of(Names<bool, 2>{{"leap", "scrap"}}));
     section.read("group", options.group, as_group);
     section.read("interface", options.interface, as_text);
     section.read("t1", options.t1, duration_in(100ms, 10min));
-    section.read("quiet_after", options.quiet_after, duration_in(1s, 366 * 24h));
 
     if (options.listen.address.is_multicast() && !options.group) {
         options.group = options.listen.address;
     }
     const bool v4 = !options.group || options.group->is_v4();
-    if (!section.has("listen")) options.listen.port = kLeapPort;
+    for (const LeapSource& source : options.from) {
+        if (source.destination_port != 0) port = source.destination_port;
+    }
+    if (!section.has("listen")) options.listen.port = port;
     if (!section.has("listen") || options.listen.address == options.group) {
         options.listen.address = IpAddress::from_octets(std::string(v4 ? 4 : 16, '\0'));
     }
@@ -62,7 +58,12 @@ std::optional<FeedOptions> read_feed(Section& section) {
     if (!type) return std::nullopt;
     FeedOptions options{section.name(), {}};
     if (type == FeedType::cap) options.kind = read_cap_feed(section);
-    if (type == FeedType::leap) options.kind = read_leap(section);
+    if (type == FeedType::amp) options.kind = read_amp(section, read_leap(section, kAgentLeapPort));
+    if (type == FeedType::leap) {
+        LeapOptions leap = read_leap(section, kLeapPort);
+        section.read("quiet_after", leap.quiet_after, duration_in(1s, 366 * 24h));
+        options.kind = std::move(leap);
+    }
     if (type == FeedType::naad) options.kind = read_naad(section);
     section.finish();
     return options;

@@ -75,7 +75,7 @@ RemoteOptions read_remote(Section& section) {
     section.read("contact", contact, as_text);
     access.user_agent =
         cat("eas-agent/", kVersion, contact.empty() ? "" : " (" + printable(contact) + ")");
-    options.signers = read_signers(section);
+
     section.read("quiet_after", options.quiet_after, duration_in(1s, 366 * 24h));
     return options;
 }
@@ -104,8 +104,32 @@ Result<NaadOptions::Host> as_naad_host(std::string_view text, const Access& acce
 
 }  // namespace
 
+AmpOptions read_amp(Section& section, LeapOptions leap) {
+    AmpOptions options{read_remote(section), std::move(leap)};
+    options.any_port = !section.has("listen") && !options.leap.group;
+    // The hub sends to the address that registered, which must be one that we hear on.
+    options.remote.access.prefer_ipv4 = options.leap.listen.address.is_v4();
+    section.require("url", "https://hub.example.org/amp, or discover");
+    bool discover = false;
+    section.visit("url", Section::Form::repeatable, [&](std::string_view text) -> Result<> {
+        discover |= iequals(text, "discover");
+        if (iequals(text, "discover")) return {};
+        const auto url = as_url(text, options.remote.access);
+        if (!url) return url.failure();
+        options.urls.push_back(*url);
+        return {};
+    });
+    if (discover && !options.urls.empty())
+        section.complain("url", "a feed either discovers or has addresses; make two feeds");
+    section.read("domain_file", options.domain_file,
+                 [&](std::string_view path) { return Result(section.resolve(path)); });
+    section.read("trust_discovered", options.trust_discovered, as_boolean);
+    return options;
+}
+
 CapFeedOptions read_cap_feed(Section& section) {
     CapFeedOptions options{read_remote(section)};
+    options.remote.signers = read_signers(section);
     section.require("url", "https://example.org/alerts.atom");
     section.read("url", options.url,
                  [&](std::string_view text) { return as_url(text, options.remote.access); });
@@ -116,6 +140,7 @@ CapFeedOptions read_cap_feed(Section& section) {
 
 NaadOptions read_naad(Section& section) {
     NaadOptions options{read_remote(section)};
+    options.remote.signers = read_signers(section);
     const Access& access = options.remote.access;
     section.require("url", "tls://streaming.example.org:8443");
     section.read_list("url", options.hosts,

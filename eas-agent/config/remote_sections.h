@@ -1,4 +1,4 @@
-// The keys of the feeds that call out to a server: cap and naad.
+// The keys of the feeds that call out to a server: amp, cap and naad.
 #pragma once
 
 #include "eas-agent/config/section.h"
@@ -6,6 +6,7 @@
 
 namespace eas {
 
+AmpOptions read_amp(Section& section, LeapOptions leap);
 CapFeedOptions read_cap_feed(Section& section);
 NaadOptions read_naad(Section& section);
 

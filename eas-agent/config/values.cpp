@@ -50,4 +50,23 @@ Result<PublicMaterial> load_public_material(const std::string& path) {
     return material;
 }
 
+Result<SigningIdentity> load_identity(const std::string& cert_path, const std::string& key_path) {
+    auto material = load_public_material(cert_path);
+    if (!material) return material.failure();
+    if (material->certificates.empty()) return fail(cert_path, " holds a key, but no certificate");
+    const auto bytes = read_file(key_path, kMaxKeyFileBytes);
+    if (!bytes) return bytes.failure();
+    auto key = read_private_key(*bytes);
+    auto identity = key ? SigningIdentity::make(std::move(material->certificates), *std::move(key))
+                        : key.failure();
+    if (!identity) return fail(key_path, ": ", identity.reason());
+    return identity;
+}
+
+Result<double> as_probability(std::string_view text) {
+    const auto value = parse_decimal(text);
+    if (value && *value >= 0 && *value < 1) return *value;
+    return fail(quote(text), " is not a probability from 0 to below 1, such as 0.1");
+}
+
 }  // namespace eas

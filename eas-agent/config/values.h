@@ -7,7 +7,8 @@
 #include "eas-agent/alert/geometry.h"
 #include "eas-agent/base/names.h"
 #include "eas-agent/base/time.h"
-#include "eas-agent/trust/keys.h"
+#include "eas-agent/os/address.h"
+#include "eas-agent/trust/cms.h"
 
 namespace eas {
 
@@ -18,6 +19,13 @@ Result<Position> as_position(std::string_view text);
 Result<std::size_t> as_number(std::string_view text, std::size_t least, std::size_t most);
 Result<Duration> as_duration(std::string_view text, Duration least, Duration most);
 Result<PublicMaterial> load_public_material(const std::string& path);
+
+Result<SigningIdentity> load_identity(const std::string& cert_path, const std::string& key_path);
+Result<double> as_probability(std::string_view text);
+
+inline auto endpoint_on(std::uint16_t default_port) {
+    return [=](std::string_view text) { return Endpoint::parse(text, default_port); };
+}
 
 inline auto number_in(std::size_t least, std::size_t most) {
     return [=](std::string_view text) { return as_number(text, least, most); };

@@ -86,6 +86,7 @@ Result<Json> Commands::add(std::string_view bytes, Delivery::Basis basis) {
 }
 
 Result<Json> Commands::activate(const std::string& interface, bool value) {
+    if (!host_.has_radios()) return fail("a hub has no BSS; run this on each router");
     if (auto set = mib_.activate(interface, value); !set) return set.failure();
     return Json::object()
         .set("interface", interface.empty() ? Json() : Json(interface))

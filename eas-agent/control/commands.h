@@ -15,6 +15,7 @@ public:
 
     virtual Json status() = 0;
     virtual bool is_advertised(const Aih& aih) const = 0;
+    virtual bool has_radios() const { return true; }
     virtual bool knows_interface(const std::string& name) const = 0;
     // Once the latest change has gone out, or has had its chance.
     virtual void when_published(std::function<void()> done) = 0;

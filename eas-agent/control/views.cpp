@@ -23,6 +23,21 @@ const Info* shown_block(const Alert& alert, const Judgement& judgement, std::str
     return choose_language(blocks, language);
 }
 
+Json view_feed(const FeedReport& report) {
+    return Json::object()
+        .set("name", report.name)
+        .set("type", report.health.type)
+        .set("address", report.health.address)
+        .set("last_success", time_or_null(report.health.last_success))
+        .set("last_error", text_or_null(report.health.last_error))
+        .set("last_error_at", time_or_null(report.health.last_error_at))
+        .set("warning", text_or_null(report.health.warning))
+        .set("accepted", report.counts.accepted)
+        .set("repeated", report.counts.repeated)
+        .set("skipped", report.counts.skipped)
+        .set("refused", report.counts.refused);
+}
+
 }  // namespace
 
 Json view_alert(const Aih& aih, const Alert& alert, const Judgement& judgement,
@@ -96,19 +111,14 @@ Json view_event(const Event& event) {
         .set("reason", event.reason);
 }
 
-Json view_feed(const FeedReport& report) {
-    return Json::object()
-        .set("name", report.name)
-        .set("type", report.health.type)
-        .set("address", report.health.address)
-        .set("last_success", time_or_null(report.health.last_success))
-        .set("last_error", text_or_null(report.health.last_error))
-        .set("last_error_at", time_or_null(report.health.last_error_at))
-        .set("warning", text_or_null(report.health.warning))
-        .set("accepted", report.counts.accepted)
-        .set("repeated", report.counts.repeated)
-        .set("skipped", report.counts.skipped)
-        .set("refused", report.counts.refused);
+Json view_feeds(const std::vector<FeedReport>& reports, Json& warnings) {
+    Json views = Json::array();
+    for (const FeedReport& feed : reports) {
+        views.push(view_feed(feed));
+        if (!feed.health.warning.empty())
+            warnings.push(cat("feed ", feed.name, ": ", feed.health.warning));
+    }
+    return views;
 }
 
 }  // namespace eas

@@ -13,6 +13,7 @@ Json view_alert(const Aih& aih, const Alert& alert, const Judgement& judgement,
 Json view_record(const Record& record, std::string_view language);
 Json view_receipt(const Result<Outcome>& receipt);
 Json view_event(const Event& event);
-Json view_feed(const FeedReport& report);
+// Adds the feeds' warnings to that array.
+Json view_feeds(const std::vector<FeedReport>& reports, Json& warnings);
 
 }  // namespace eas

@@ -1,6 +1,7 @@
 #include "eas-agent/feeds/cap_feed.h"
 
 #include "eas-agent/feeds/backoff.h"
+#include "eas-agent/os/clock.h"
 #include "eas-agent/os/random.h"
 
 namespace eas {
@@ -26,7 +27,7 @@ CapFeed::CapFeed(HttpClient& client, Intake& intake, Mib& mib, const std::string
       remote_(client, intake, name, options.remote),
       links_(remote_, options.snapshot,
              [this] {
-                 if (withdrawal_due_ && links_.table().settled()) confirm_listing();
+                 if (withdrawal_due_ && links_.table().settled(tick_now())) confirm_listing();
              }),
       timer_(client.loop(), [this] { poll(); }) {
     timer_.start(0ms);
@@ -64,6 +65,7 @@ void CapFeed::found_alert(Result<Document> document) {
         }
         if (*offered) return;
     }
+    if (!document) ++coming_.nameless;
     const auto outcome = remote_.admit(std::move(document), options_.url.shown,
                                        options_.snapshot ? std::optional("") : std::nullopt);
     if (outcome && offered != nullptr) {
@@ -88,15 +90,17 @@ void CapFeed::found_link(const Link& link) {
 }
 
 void CapFeed::polled(const DownloadResult& result) {
-    const Zone zone = fetch_->download().zone();
     const auto outcome = coming_.overflowed ? fail("it lists more than ", LinkTable::kMaxLinks,
                                                    " alerts; ask for a smaller area")
                                             : result.outcome;
     // What a broken body held before the break is as true as ever.
-    if (result.status == 200) links_.list(coming_.links, static_cast<bool>(outcome), zone);
+    if (result.status == 200)
+        links_.list(coming_.links, static_cast<bool>(outcome), fetch_->download());
     coming_.links.clear();
     if (outcome) {
         if (result.status == 200) {
+            if (coming_.nameless > current_.nameless)
+                doubt_until_ = tick_now() + LinkTable::kLongestDelay;
             current_ = std::exchange(coming_, {});
             validators_ = result.validators;
         }
@@ -107,7 +111,7 @@ void CapFeed::polled(const DownloadResult& result) {
         if (options_.snapshot) confirm_listing();
     } else {
         // The part that was read may list alerts that the last whole body did not.
-        withdrawal_due_ = false;
+        withdrawal_due_.reset();
         if (result.status == 200) validators_ = {};
         ++failures_;
         remote_.set_down(outcome.reason());
@@ -122,7 +126,12 @@ void CapFeed::confirm_listing() {
     for (const auto& [id, alert] : current_.alerts) listing.ids.insert(id);
     for (const auto& [id, alert] : coming_.alerts) listing.ids.insert(id);
     links_.table().add_to(listing);
-    withdrawal_due_ = !links_.table().settled();
+    const Tick now = tick_now();
+    const Tick since = withdrawal_due_.value_or(now);
+    const bool in_doubt =
+        !links_.table().settled(now) || (current_.nameless > 0 && now < doubt_until_);
+    withdrawal_due_ = in_doubt && now - since < 2 * LinkTable::kLongestDelay ? std::optional(since)
+                                                                             : std::nullopt;
     mib_.confirm(listing, !withdrawal_due_);
 }
 

@@ -21,6 +21,7 @@ private:
         Index links;
         std::map<Aih, std::optional<Offered>> alerts;  // Nothing for one that was refused.
         std::size_t refused = 0;
+        std::size_t nameless = 0;  // Of those, the ones that could be any alert.
         std::string refusal;
         bool overflowed = false;
     };
@@ -43,7 +44,8 @@ private:
     unsigned failures_ = 0;
     unsigned clock_steps_ = 0;
     bool clock_stepped_ = false;
-    bool withdrawal_due_ = false;
+    std::optional<Tick> withdrawal_due_;  // Since when it has been put off.
+    Tick doubt_until_;
     std::unique_ptr<Fetch> fetch_;
     Timer timer_;
 };

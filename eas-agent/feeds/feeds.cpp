@@ -1,5 +1,6 @@
 #include "eas-agent/feeds/feeds.h"
 
+#include "eas-agent/feeds/amp_feed.h"
 #include "eas-agent/feeds/cap_feed.h"
 #include "eas-agent/feeds/leap_feed.h"
 #include "eas-agent/feeds/naad_feed.h"
@@ -12,9 +13,20 @@ Feeds::~Feeds() = default;
 
 Result<std::unique_ptr<Feed>> Feeds::open(const FeedOptions& options) {
     if (const auto* leap = std::get_if<LeapOptions>(&options.kind)) {
-        return LeapFeed::open(loop_, intake_, options.name, *leap);
+        auto socket = LeapListener::open_socket(*leap);
+        if (!socket) return socket.failure();
+        return {
+            std::make_unique<LeapFeed>(loop_, intake_, options.name, *leap, *std::move(socket))};
     }
     if (!client_) client_ = std::make_unique<HttpClient>(loop_);
+    if (const auto* amp = std::get_if<AmpOptions>(&options.kind)) {
+        auto socket = LeapListener::open_socket(amp->leap);
+        if (!socket && amp->any_port)
+            socket = LeapListener::open_socket({{amp->leap.listen.address}});
+        if (!socket) return socket.failure();
+        return {std::make_unique<AmpFeed>(*client_, intake_, mib_, options.name, *amp,
+                                          *std::move(socket))};
+    }
     if (const auto* cap = std::get_if<CapFeedOptions>(&options.kind)) {
         return {std::make_unique<CapFeed>(*client_, intake_, mib_, options.name, *cap)};
     }

@@ -26,8 +26,9 @@ public:
               client, access, std::move(request),
               [this](std::string_view bytes) { return reader_.feed(bytes, false); },
               [this, done = std::move(done)](DownloadResult result) {
-                  if (result.outcome && result.status == 200)
-                      result.outcome = reader_.feed({}, true);
+                  // Also after a cut, for the alerts that were whole before it.
+                  const auto read = result.status == 200 ? reader_.feed({}, true) : Result<>();
+                  if (result.outcome) result.outcome = read;
                   result.retry_after = std::min(result.retry_after, kLongestRetryAfter);
                   done(result);
               }) {}

@@ -15,29 +15,34 @@ constexpr Duration kLongestRefetch = 15min;
 
 }  // namespace
 
-void LinkTable::list(const Index& index, bool whole, Tick now) {
-    if (whole) {
-        const bool crowded = links_.size() + index.size() > 2 * kMaxLinks;
+std::vector<std::string> LinkTable::list(const Index& index, bool whole, Tick now) {
+    std::vector<std::string> given_up;
+    const bool crowded = links_.size() + index.size() > 2 * kMaxLinks;
+    if (whole || crowded) {
         for (auto& [url, link] : links_) link.listed = index.contains(url);
         std::erase_if(links_, [&](const auto& entry) {
             const Link& link = entry.second;
-            return !link.listed && (crowded || now - link.last_listed >= memory_);
+            const bool gone = !link.listed && (crowded || now - link.last_listed >= memory_);
+            if (gone && link.failures > 0 && link.alerts.empty()) given_up.push_back(link.error);
+            return gone;
         });
         std::erase_if(fetching_, [this](const std::string& url) { return !contains(url); });
     }
     for (const auto& [url, entry] : index) {
-        if (links_.size() >= 2 * kMaxLinks && !contains(url)) continue;
-        const auto [at, fresh] = links_.try_emplace(url, Link{.entry = entry, .due = now});
+        const auto [at, fresh] =
+            links_.try_emplace(url, Link{.entry = entry, .due = now, .first_listed = now});
         Link& link = at->second;
         link.listed = true;
         link.last_listed = now;
         // Some authorities revise an alert in place, and only the entry's date tells.
-        if (fresh || !whole || entry.date == link.entry.date) continue;
+        if (fresh || entry.date == link.entry.date || (!whole && entry.when < link.entry.when))
+            continue;
         link.entry = entry;
         link.due = now;
         link.changed_meanwhile = link.phase == Phase::fetching;
         if (link.phase == Phase::read) link.phase = Phase::waiting;
     }
+    return given_up;
 }
 
 void LinkTable::fetch_again_if(const std::function<bool(const Offered&)>& needed, Tick now) {
@@ -95,12 +100,14 @@ void LinkTable::succeeded(const std::string& url, std::vector<Offered> alerts) {
     link.alerts = std::move(alerts);
 }
 
-void LinkTable::failed(const std::string& url, std::string reason, Tick now, std::uint32_t random) {
+void LinkTable::failed(const std::string& url, std::string reason, bool passing, Tick now,
+                       std::uint32_t random) {
     fetching_.erase(url);
     Link& link = links_.at(url);
     link.phase = Phase::waiting;
     link.changed_meanwhile = false;
     link.error = std::move(reason);
+    link.passing_fault = passing;
     link.due = now + backoff(++link.failures, kFirstRetry, kLongestRetry, random);
 }
 
@@ -108,13 +115,16 @@ void LinkTable::hold_server_of(const std::string& url, Tick until) {
     const std::string server = url.substr(0, url.find('/', url.find("//") + 2)) + "/";
     for (auto& [other, link] : links_) {
         if (other.starts_with(server)) link.due = std::max(link.due, until);
+        if (other == url) link.failures = std::max(link.failures, kPatience);
     }
 }
 
-bool LinkTable::settled() const {
-    return std::all_of(links_.begin(), links_.end(), [](const auto& entry) {
+bool LinkTable::settled(Tick now) const {
+    return std::all_of(links_.begin(), links_.end(), [&](const auto& entry) {
         const Link& link = entry.second;
-        return !link.listed || !link.alerts.empty() || link.failures >= kPatience;
+        return !link.listed || !link.alerts.empty() ||
+               (link.failures >= kPatience && !link.passing_fault) ||
+               now - link.first_listed >= kLongestDelay;
     });
 }
 
@@ -130,7 +140,7 @@ std::string LinkTable::trouble() const {
     std::size_t count = 0;
     std::string example;
     for (const auto& [url, link] : links_) {
-        if (link.listed && link.failures >= kPatience && count++ == 0) example = link.error;
+        if (link.failures >= kPatience && count++ == 0) example = link.error;
     }
     return count == 0 ? "" : cat(counted(count, "linked alert"), " cannot be read: ", example);
 }

@@ -37,31 +37,35 @@ std::string link_name(const std::string& url);
 
 class LinkTable {
 public:
-    static constexpr std::size_t kMaxLinks = 10000;
+    static constexpr std::size_t kMaxLinks = kMaxAlertsPerFeed;
     static constexpr std::size_t kMaxFetching = 4;
-    // After this many failures a link is a warning, and no longer delays withdrawals.
+    // After this many failures a link is a warning.
     static constexpr unsigned kPatience = 3;
+    // For so long a new link whose server is in trouble delays withdrawals.
+    static constexpr Duration kLongestDelay = 5min;
 
     // A link that leaves the index is remembered, and retried, for `memory`.
     explicit LinkTable(Duration memory) : memory_(memory) {}
 
-    // An index that is not whole only adds.
-    void list(const Index& index, bool whole, Tick now);
+    // An index that is not whole only adds. Gives the errors of the links that are given up unread.
+    std::vector<std::string> list(const Index& index, bool whole, Tick now);
     void fetch_again_if(const std::function<bool(const Offered&)>& needed, Tick now);
 
     // New links before retries, and the latest first: a Cancel should come before its alert.
     std::optional<std::string> take_due(Tick now);
     std::optional<Tick> next_due() const;
     void succeeded(const std::string& url, std::vector<Offered> alerts);
-    void failed(const std::string& url, std::string reason, Tick now, std::uint32_t random);
+    // `passing`: the fault is the server's or the network's, and not the link's.
+    void failed(const std::string& url, std::string reason, bool passing, Tick now,
+                std::uint32_t random);
     // For Retry-After: no link of the same server that is waiting now starts earlier.
     void hold_server_of(const std::string& url, Tick until);
 
     bool contains(const std::string& url) const { return links_.contains(url); }
     // Every listed link has been read, or has had its tries.
-    bool settled() const;
+    bool settled(Tick now) const;
     void add_to(Listing& listing) const;
-    // Of the listed links that keep failing; empty if none does.
+    // Of the links that keep failing; empty if none does.
     std::string trouble() const;
 
 private:
@@ -70,7 +74,9 @@ private:
         IndexEntry entry;
         Phase phase = Phase::waiting;
         Tick due;
+        Tick first_listed;
         Tick last_listed;
+        bool passing_fault = false;
         bool listed = true;
         bool changed_meanwhile = false;
         unsigned failures = 0;

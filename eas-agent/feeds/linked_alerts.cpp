@@ -15,7 +15,10 @@ Result<Url> upgraded(const Url& url, const Access& access) {
     constexpr std::string_view kPlain = "http";
     if (url.encrypted || access.allow_unencrypted || url.is_loopback() || url.port != 80)
         return url;
-    return Url::parse("https" + url.text.substr(kPlain.size()));
+    std::string text = "https" + url.text.substr(kPlain.size());
+    const auto path = text.find('/', text.find("//") + 2);
+    if (text.compare(path - 3, 3, ":80") == 0) text.erase(path - 3, 3);
+    return Url::parse(text);
 }
 
 }  // namespace
@@ -27,9 +30,11 @@ LinkedAlerts::LinkedAlerts(Remote& remote, bool snapshot, std::function<void()> 
       table_(snapshot ? 0ms : kMemory),
       timer_(remote.client().loop(), [this] { pump(); }) {}
 
-void LinkedAlerts::list(const Index& index, bool whole, Zone zone) {
-    zone_ = zone;
-    table_.list(index, whole, tick_now());
+void LinkedAlerts::list(const Index& index, bool whole, const Download& from) {
+    zone_ = from.zone();
+    origin_ = from.peer().address;
+    for (const std::string& error : table_.list(index, whole, tick_now()))
+        remote_.give_up("a linked alert was never read: " + error);
     std::erase_if(attempts_, [this](const auto& entry) { return !table_.contains(entry.first); });
     timer_.start(0ms);
 }
@@ -48,7 +53,7 @@ void LinkedAlerts::pump() {
 void LinkedAlerts::start(const std::string& link) {
     const auto written = Url::parse(link);
     const auto url = written ? upgraded(*written, remote_.access()) : written;
-    if (!url) return table_.failed(link, url.reason(), tick_now(), random_u32());
+    if (!url) return table_.failed(link, url.reason(), false, tick_now(), random_u32());
 
     Attempt& attempt = attempts_[link];
     attempt.shown = url->shown;
@@ -68,7 +73,8 @@ void LinkedAlerts::start(const std::string& link) {
         }
     };
     attempt.fetch = std::make_unique<Fetch>(
-        remote_.client(), remote_.access(), DownloadRequest{*url, kAcceptAlert, zone_},
+        remote_.client(), remote_.access(),
+        DownloadRequest{.url = *url, .accept = kAcceptAlert, .limit = zone_, .origin = origin_},
         DocumentReader::Sink{found, [](const Link&) {}},
         [this, link](const DownloadResult& result) { finished(link, result); });
 }
@@ -85,7 +91,9 @@ void LinkedAlerts::finished(const std::string& link, const DownloadResult& resul
         }
         error = cat(attempt.shown, ": ", error);
         remote_.failed(error);
-        table_.failed(link, std::move(error), tick_now(), random_u32());
+        const bool passing = (result.status == 0 && !result.forbidden) || result.status == 429 ||
+                             result.status >= 500;
+        table_.failed(link, std::move(error), passing, tick_now(), random_u32());
         if (result.retry_after > 0ms) table_.hold_server_of(link, tick_now() + result.retry_after);
     }
     timer_.start(0ms);

@@ -16,8 +16,8 @@ public:
     // `progressed` runs after each fetch.
     LinkedAlerts(Remote& remote, bool snapshot, std::function<void()> progressed);
 
-    // `zone` is that of the index's server, which bounds where its links may lead.
-    void list(const Index& index, bool whole, Zone zone);
+    // The index's server bounds where its links may lead.
+    void list(const Index& index, bool whole, const Download& from);
     void fetch_again_if(const std::function<bool(const Offered&)>& needed);
     const LinkTable& table() const { return table_; }
 
@@ -39,6 +39,7 @@ private:
     std::function<void()> progressed_;
     LinkTable table_;
     Zone zone_ = Zone::internet;
+    IpAddress origin_;
     std::map<std::string, Attempt> attempts_;
     Timer timer_;
 };

@@ -18,10 +18,21 @@ void NaadSplitter::feed(std::string_view bytes) {
     buffer_ += bytes;
     const std::string_view text = buffer_;
     for (;;) {
+        if (!awaited_.empty()) {
+            const auto end = text.find(awaited_, scanned_);
+            scanned_ = std::min(end, std::max(scanned_, text.size() - awaited_.size()));
+            if (end == std::string_view::npos) break;
+            awaited_ = {};
+        }
         scanned_ = std::min(text.find('<', scanned_), text.size());
         if (scanned_ == text.size()) break;
         const std::size_t at = scanned_;
         const std::string_view ahead = text.substr(at + 1, kLongestName);
+        if (state_ == State::in_alert &&
+            (ahead.starts_with("![CDATA[") || ahead.starts_with("!--"))) {
+            awaited_ = ahead[1] == '[' ? "]]>" : "-->";
+            continue;
+        }
         const auto end = ahead.find_first_of(ahead.starts_with('/') ? "<>" : "<> \t\r\n");
         if (end == std::string_view::npos && ahead.size() < kLongestName) break;
         ++scanned_;
@@ -31,6 +42,7 @@ void NaadSplitter::feed(std::string_view bytes) {
     }
     if (state_ != State::between && text.size() - start_ > kMaxAlertBytes) {
         state_ = State::between;
+        awaited_ = {};
         sink_(fail("an alert in the stream is over the limit of ", kMaxAlertBytes, " bytes"));
     }
     const std::size_t done = state_ == State::between ? scanned_ : start_;
@@ -43,7 +55,8 @@ void NaadSplitter::feed(std::string_view bytes) {
 void NaadSplitter::take_tag(std::size_t at, std::string_view name, std::size_t end) {
     const bool closing = name.starts_with('/');
     const bool declaration = name == "?xml";
-    if (!declaration && name.substr(name.find_last_of("/:") + 1) != "alert") return;
+    if (closing) name.remove_prefix(1);
+    if (!declaration && name.substr(name.find(':') + 1) != "alert") return;
     if (closing) {
         if (std::exchange(state_, State::between) != State::in_alert) return;
         return sink_(std::string_view(buffer_).substr(start_, end - start_));

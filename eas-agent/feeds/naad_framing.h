@@ -31,6 +31,7 @@ private:
     std::size_t start_ = 0;    // Of the document.
     std::size_t scanned_ = 0;  // No tag before this is unread.
     State state_ = State::between;
+    std::string_view awaited_;  // The end of the CDATA section or comment that is open.
 };
 
 // A heartbeat's references are the last ten alerts: a list to recover from, not to cancel.

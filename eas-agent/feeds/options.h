@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "eas-agent/leap/packet.h"
+#include "eas-agent/leap/source.h"
 #include "eas-agent/net/access.h"
 #include "eas-agent/trust/xml_signature.h"
 
@@ -14,9 +15,10 @@ namespace eas {
 
 struct LeapOptions {
     Endpoint listen;
-    std::vector<Network> from;  // Empty: anyone.
+    std::vector<LeapSource> from;  // Empty: anyone.
     std::optional<IpAddress> group;
     std::string interface;
+    bool scrap = false;  // For every sender.
     Duration t1 = kDefaultT1;
     std::optional<Duration> quiet_after;
 };
@@ -47,13 +49,23 @@ struct NaadOptions {
     Duration max_silence = 150s;
 };
 
+struct AmpOptions {
+    RemoteOptions remote;
+    LeapOptions leap;
+    bool any_port = false;  // If the default one is taken, as by a second hub's feed.
+    std::vector<Url> urls;  // Tried in order. None: discover.
+    std::string domain_file = "/run/eas-agent/access-domain";
+    bool trust_discovered = false;
+};
+
 struct FeedOptions {
     std::string name;
-    std::variant<LeapOptions, CapFeedOptions, NaadOptions> kind;
+    std::variant<LeapOptions, CapFeedOptions, NaadOptions, AmpOptions> kind;
 
     // Nothing for a feed that calls no server.
     const RemoteOptions* remote() const {
         if (const auto* cap = std::get_if<CapFeedOptions>(&kind)) return &cap->remote;
+        if (const auto* amp = std::get_if<AmpOptions>(&kind)) return &amp->remote;
         const auto* naad = std::get_if<NaadOptions>(&kind);
         return naad == nullptr ? nullptr : &naad->remote;
     }

@@ -24,7 +24,7 @@ Result<Outcome> Remote::admit(Result<Document> document, const std::string& from
                                   .listed_as = std::move(listed_as),
                                   .xml_signers = options_.signers ? &*options_.signers : nullptr});
     if (outcome) {
-        last_alert_ = tick_now();
+        heard_alert();
     } else {
         failed(cat(outcome.reason(), " (", detail, ")"));
     }
@@ -33,6 +33,10 @@ Result<Outcome> Remote::admit(Result<Document> document, const std::string& from
 
 void Remote::give_up(const std::string& reason) {
     failed(intake_.refuse({.basis = Delivery::Basis::feed, .source = name_}, reason).reason);
+}
+
+void Remote::heard_alert() {
+    last_alert_ = tick_now();
 }
 
 void Remote::succeeded() {

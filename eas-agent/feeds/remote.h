@@ -23,6 +23,7 @@ public:
                           std::optional<std::string> listed_as = {});
     void give_up(const std::string& reason);
 
+    void heard_alert();
     void succeeded();
     void failed(const std::string& reason);
     // Logs the change, so that a feed that keeps failing does not fill the log.

@@ -14,7 +14,8 @@ Provenance provenance_of(const Delivery& delivery, const std::vector<Signer>& si
     provenance.timing.received = now;
     provenance.drill = delivery.basis == Basis::drill;
     // A LEAP port is open to all trusted signers, and gives none a say over another's alerts.
-    if (delivery.basis == Basis::feed) provenance.authorities.insert("feed:" + delivery.source);
+    if (delivery.basis == Basis::feed || delivery.trust != nullptr)
+        provenance.authorities.insert("feed:" + delivery.source);
     if (delivery.basis >= Basis::the_operator) provenance.authorities.insert(kOperator);
     for (const Signer& signer : signers) {
         provenance.authorities.insert(signer.authorities.begin(), signer.authorities.end());
@@ -33,7 +34,8 @@ Intake::Receipts Intake::receive(std::string_view bytes, const Delivery& deliver
     OpenedEscape escape;
     const bool is_signed = delivery.basis == Basis::signature || looks_like_escape(bytes);
     if (is_signed) {
-        auto opened = verify_escape(bytes, trust_, mib_.now(), kMaxAlertBytes);
+        auto opened = verify_escape(bytes, delivery.trust != nullptr ? *delivery.trust : trust_,
+                                    mib_.now(), kMaxAlertBytes);
         if (!opened) return {refuse(delivery, opened.reason())};
         escape = *std::move(opened);
     }
@@ -47,9 +49,11 @@ Intake::Receipts Intake::receive(std::string_view bytes, const Delivery& deliver
     const bool proves =
         is_signed && contents->alerts.size() == 1 && bytes.size() <= kGasMaxResponseBytes;
     const std::string_view proof = proves ? bytes : "";
+    Delivery signed_as = delivery;
+    if (escape.headers.listed) signed_as.listed_as = "";
     Receipts receipts;
     for (Result<Document>& document : contents->alerts) {
-        receipts.push_back(admit(std::move(document), delivery, proof, escape.signers));
+        receipts.push_back(admit(std::move(document), signed_as, proof, escape.signers));
     }
     return receipts;
 }
@@ -66,8 +70,7 @@ Result<Outcome> Intake::admit(Result<Document> document, const Delivery& deliver
     }
     const Time now = mib_.now();
     if (delivery.xml_signers != nullptr) {
-        auto signer = verify_xml_signature(document->original, *delivery.xml_signers, now,
-                                           document->alert.sent);
+        auto signer = verify_xml_signature(*document, *delivery.xml_signers, now);
         if (!signer) return refuse(delivery, signer.reason());
         signers.push_back(*std::move(signer));
     }

@@ -28,6 +28,9 @@ struct Delivery {
     std::optional<std::string> listed_as;
     // Set if the alert must carry an XML signature by one of these.
     const XmlSigners* xml_signers = nullptr;
+    // A hub's keys, in place of [trust]. Its feed is then an authority too, so that a new key
+    // can end what the old one signed.
+    const Trust* trust = nullptr;
 };
 
 struct SourceCounts {
@@ -53,6 +56,7 @@ public:
     Result<Outcome> admit(Result<Document> document, const Delivery& delivery);
     Failure refuse(const Delivery& delivery, const std::string& reason);
 
+    const Trust& trust() const { return trust_; }
     SourceCounts counts(const std::string& source) const;
 
 private:

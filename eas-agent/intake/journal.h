@@ -16,6 +16,7 @@ class RateLimit {
 public:
     RateLimit(unsigned burst, Duration interval) : burst_(burst), interval_(interval) {}
     bool allow(Tick now);
+    bool rested(Tick now) const { return full_at_.value_or(now) <= now; }
 
 private:
     unsigned burst_;

@@ -8,12 +8,13 @@
 
 namespace eas {
 
-Result<LeapFragment> decode_leap(std::string_view datagram) {
+Result<LeapFragment> decode_leap(std::string_view datagram, bool scrap) {
     WireReader reader(datagram);
     LeapFragment fragment;
     fragment.alert_id = reader.be16();
     fragment.count = reader.u8();
     fragment.number = reader.u8();
+    if (scrap) std::swap(fragment.count, fragment.number);
     fragment.body = reader.rest();
     if (!reader.ok()) return fail("a LEAP datagram is shorter than its header");
     if (fragment.number >= fragment.count) {
@@ -41,6 +42,11 @@ Result<std::vector<std::string>> encode_leap(std::uint16_t alert_id, std::string
             datagram.bytes(alert.substr(number * fragment_bytes, fragment_bytes)).take());
     }
     return datagrams;
+}
+
+std::size_t fragment_size_for(std::size_t alert_bytes, std::size_t preferred) {
+    const std::size_t needed = (alert_bytes + kMaxLeapFragments - 1) / kMaxLeapFragments;
+    return std::max(preferred, std::min(needed, kSafeFragmentBytes));
 }
 
 double leap_passes(double loss, double reliability, std::size_t fragments) {

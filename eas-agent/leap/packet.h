@@ -13,6 +13,9 @@ namespace eas {
 
 // Our default; IANA has assigned none.
 inline constexpr std::uint16_t kLeapPort = 4911;
+// Where an agent hears its hub.
+inline constexpr std::uint16_t kAgentLeapPort = 4912;
+inline constexpr unsigned kMaxLeapPasses = 200;
 // The draft says 256, which its one-octet count cannot hold.
 inline constexpr std::size_t kMaxLeapFragments = 255;
 inline constexpr std::size_t kRecommendedFragmentBytes = 512;
@@ -28,7 +31,10 @@ struct LeapFragment {
     std::string_view body;
 };
 
-Result<LeapFragment> decode_leap(std::string_view datagram);
+// SCRAP, LEAP's forerunner, has the fragment's number before the count.
+Result<LeapFragment> decode_leap(std::string_view datagram, bool scrap = false);
+// The preferred size, or as much more as the alert needs and every link carries.
+std::size_t fragment_size_for(std::size_t alert_bytes, std::size_t preferred);
 Result<std::vector<std::string>> encode_leap(std::uint16_t alert_id, std::string_view alert,
                                              std::size_t fragment_bytes);
 

@@ -23,6 +23,7 @@ struct Access {
     std::string no_proxy;  // As in the environment variable.
     bool allow_unencrypted = false;
     std::string user_agent;
+    bool prefer_ipv4 = false;
 
     const Url* proxy_for(const Url& url) const;
     // `addresses` is empty for a name that only a proxy can resolve. Gives the zone of the

@@ -7,7 +7,7 @@
 #include <map>
 #include <string>
 
-#include "eas-agent/net/lookup.h"
+#include "eas-agent/net/dns.h"
 
 namespace eas {
 

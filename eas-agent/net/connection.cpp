@@ -1,11 +1,25 @@
 #include "eas-agent/net/connection.h"
 
+#include <algorithm>
+
 #include "eas-agent/base/text.h"
+#include "eas-agent/os/sockets.h"
 
 namespace eas {
 namespace {
 
 constexpr long kConnectSeconds = 20;
+
+// A router has public addresses of its own, and with IPv6 so has its whole network.
+bool any_is_near(const std::vector<IpAddress>& addresses, const IpAddress& except) {
+    for (const IpAddress& own : own_addresses()) {
+        for (const IpAddress& address : addresses) {
+            if (address != except && address.shares_prefix(own, own.is_v4() ? 128 : 64))
+                return true;
+        }
+    }
+    return false;
+}
 
 }  // namespace
 
@@ -17,6 +31,7 @@ Connection::Connection(HttpClient& client, const Access& access, Url url, Zone l
       limit_(limit),
       done_(std::move(done)),
       handle_(curl_easy_init()),
+      resolver_(client.loop()),
       start_(client.loop(), [this] { resolve(url_.host, &Connection::server_resolved); }) {
     if (!handle_) throw std::bad_alloc();
     curl_easy_setopt(handle(), CURLOPT_URL, url_.text.c_str());
@@ -46,18 +61,22 @@ Connection::~Connection() {
 
 void Connection::resolve(const std::string& host, Next next) {
     if (const auto known = client_.known_addresses(host)) return (this->*next)(*known);
-    lookup_ = std::make_unique<Lookup>(client_.loop(), host,
-                                       [this, host, next](const Addresses& addresses) {
-                                           client_.remember(host, addresses);
-                                           (this->*next)(addresses);
-                                       });
+    resolver_.addresses(host, [this, host, next](const Addresses& addresses) {
+        client_.remember(host, addresses);
+        (this->*next)(addresses);
+    });
 }
 
 void Connection::server_resolved(const Addresses& addresses) {
     // Behind a proxy, outside names often resolve only there.
     if (!addresses && proxy_ == nullptr) return finish(addresses.failure());
-    const auto zone =
-        access_.admit(url_, addresses ? *addresses : std::vector<IpAddress>(), limit_);
+    const auto resolved = addresses ? *addresses : std::vector<IpAddress>();
+    auto zone = access_.admit(url_, resolved, limit_);
+    if (limit_ == Zone::internet && any_is_near(resolved, origin)) {
+        zone = fail(url_.host,
+                    " is this machine or its neighbour, where a feed from outside may not lead");
+    }
+    forbidden_ = !zone;
     if (!zone) return finish(zone.failure());
     zone_ = *zone;
     if (proxy_ == nullptr) return run(addresses);
@@ -67,12 +86,16 @@ void Connection::server_resolved(const Addresses& addresses) {
 void Connection::run(const Addresses& first_hop) {
     if (!first_hop) return finish(fail("the proxy: ", first_hop.reason()));
     pin(proxy_ != nullptr ? *proxy_ : url_, *first_hop);
+    const auto is_v4 = [](const IpAddress& address) { return address.is_v4(); };
+    if (access_.prefer_ipv4 && std::any_of(first_hop->begin(), first_hop->end(), is_v4))
+        curl_easy_setopt(handle(), CURLOPT_IPRESOLVE, long{CURL_IPRESOLVE_V4});
     if (proxy_ == nullptr) {
         // libcurl shares names and open connections between feeds, so check where it really is.
-        const curl_prereq_callback check = [](void* self, char* peer, char*, int, int) {
+        const curl_prereq_callback check = [](void* data, char* peer, char*, int port, int) {
+            Connection& self = *static_cast<Connection*>(data);
             const auto address = IpAddress::parse(peer);
-            const bool allowed =
-                address && zone_of(*address) <= static_cast<Connection*>(self)->limit_;
+            if (address) self.peer_ = {*address, static_cast<std::uint16_t>(port)};
+            const bool allowed = address && zone_of(*address) <= self.limit_;
             return allowed ? CURL_PREREQFUNC_OK : CURL_PREREQFUNC_ABORT;
         };
         curl_easy_setopt(handle(), CURLOPT_PREREQFUNCTION, check);

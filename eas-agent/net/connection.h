@@ -3,7 +3,6 @@
 
 #include <array>
 #include <functional>
-#include <memory>
 #include <optional>
 
 #include "eas-agent/base/handle.h"
@@ -27,6 +26,12 @@ public:
     const Url& url() const { return url_; }
     // Of the server; known once it has been resolved.
     Zone zone() const { return zone_; }
+    // Once connected. Through a proxy its port is 0.
+    const Endpoint& peer() const { return peer_; }
+    bool forbidden() const { return forbidden_; }
+
+    // Of the server that led here. It may always lead to itself.
+    IpAddress origin;
 
 private:
     using Next = void (Connection::*)(const Addresses&);
@@ -48,7 +53,9 @@ private:
     std::array<char, CURL_ERROR_SIZE> error_{};
     Handle<curl_slist, curl_slist_free_all> pinned_;
     Handle<CURL, curl_easy_cleanup> handle_;
-    std::unique_ptr<Lookup> lookup_;
+    Endpoint peer_;
+    bool forbidden_ = false;
+    Resolver resolver_;
     Timer start_;
 };
 

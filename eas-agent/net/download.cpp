@@ -39,11 +39,13 @@ Download::Download(HttpClient& client, const Access& access, DownloadRequest req
       done_(std::move(done)) {
     for (const auto& [name, value] :
          {std::pair("Accept", request_.accept),
+          std::pair("Content-Type", request_.post.empty() ? "" : request_.accept),
           std::pair("If-None-Match", request_.validators.etag),
           std::pair("If-Modified-Since", request_.validators.last_modified)}) {
         if (value.empty()) continue;
         headers_.reset(curl_slist_append(headers_.release(), cat(name, ": ", value).c_str()));
     }
+    headers_.reset(curl_slist_append(headers_.release(), "Expect:"));
     connect(request_.url);
 }
 
@@ -51,6 +53,7 @@ void Download::connect(const Url& url) {
     connection_ =
         std::make_unique<Connection>(client_, access_, url, request_.limit,
                                      [this](const Result<>& result) { finished(result); });
+    connection_->origin = request_.origin;
     const curl_write_callback write = [](char* data, std::size_t, std::size_t size, void* self) {
         return static_cast<Download*>(self)->take({data, size});
     };
@@ -58,9 +61,13 @@ void Download::connect(const Url& url) {
     curl_easy_setopt(handle, CURLOPT_WRITEFUNCTION, write);
     curl_easy_setopt(handle, CURLOPT_WRITEDATA, this);
     curl_easy_setopt(handle, CURLOPT_HTTPHEADER, headers_.get());
-    curl_easy_setopt(handle, CURLOPT_ACCEPT_ENCODING, "gzip");
+    // libcurl would ask for it even if built without zlib, and then fail.
+    if ((curl_version_info(CURLVERSION_NOW)->features & CURL_VERSION_LIBZ) != 0)
+        curl_easy_setopt(handle, CURLOPT_ACCEPT_ENCODING, "gzip");
     curl_easy_setopt(handle, CURLOPT_TIMEOUT, kTotalSeconds);
-    curl_easy_setopt(handle, CURLOPT_LOW_SPEED_TIME, kStallSeconds);
+    curl_easy_setopt(handle, CURLOPT_LOW_SPEED_TIME,
+                     kStallSeconds + static_cast<long>(request_.patience / 1s));
+    if (!request_.post.empty()) curl_easy_setopt(handle, CURLOPT_POSTFIELDS, request_.post.c_str());
     curl_easy_setopt(handle, CURLOPT_LOW_SPEED_LIMIT, kStallBytesPerSecond);
 }
 
@@ -90,15 +97,18 @@ Result<> Download::follow_redirect() {
     const auto target = url().resolve(header("Location"));
     if (!target) return fail("a redirect: ", target.reason());
     request_.limit = zone();
+    request_.origin = peer().address;
     connect(*target);
     return {};
 }
 
 void Download::finished(const Result<>& transfer) {
-    DownloadResult result{body_result_ ? transfer : body_result_, status()};
+    DownloadResult result{body_result_ ? transfer : body_result_, status(),
+                          connection_->forbidden()};
     const bool conditional =
         !request_.validators.etag.empty() || !request_.validators.last_modified.empty();
-    if (result.status / 100 == 3 && result.status != 304 && !header("Location").empty()) {
+    if (result.status / 100 == 3 && result.status != 304 && request_.post.empty() &&
+        !header("Location").empty()) {
         result.outcome = follow_redirect();
         if (result.outcome) return;
     } else if (result.status != 0 && result.status != 200 &&

@@ -1,4 +1,4 @@
-// An HTTP GET whose body is streamed. Every redirect is checked like a link.
+// An HTTP request whose response's body is streamed. Every redirect is checked like a link.
 #pragma once
 
 #include <functional>
@@ -19,11 +19,15 @@ struct DownloadRequest {
     std::string accept;
     Zone limit = Zone::this_machine;
     Validators validators;
+    std::string post;  // If set, it is sent with the type of `accept`, and no redirect is followed.
+    Duration patience{};  // How long the server may rightly stay silent.
+    IpAddress origin;     // Of the server that led here.
 };
 
 struct DownloadResult {
     Result<> outcome;  // A failure for any status but 200 and 304.
     long status = 0;
+    bool forbidden = false;  // By our own rules.
     Validators validators;
     Duration retry_after{};
     Duration max_age{};
@@ -43,6 +47,7 @@ public:
 
     // After redirects.
     const Url& url() const { return connection_->url(); }
+    const Endpoint& peer() const { return connection_->peer(); }
     // The outermost of all the servers on the way.
     Zone zone() const { return std::min(request_.limit, connection_->zone()); }
 

@@ -46,6 +46,8 @@ Result<Url> read_url(const std::string& base, std::string_view reference) {
     }
     Url out;
     out.text = part_of(url.get(), CURLUPART_URL);
+    if (out.text.size() > kMaxUrlBytes)
+        return fail("the URL is over the limit of ", kMaxUrlBytes, " bytes");
     out.host = lowercase(trim(part_of(url.get(), CURLUPART_HOST), "[]"));
     out.port = static_cast<std::uint16_t>(
         parse_integer(part_of(url.get(), CURLUPART_PORT, CURLU_DEFAULT_PORT)).value_or(0));

@@ -19,6 +19,8 @@ public:
     static std::optional<IpAddress> parse(std::string_view text);
     static IpAddress from_octets(std::string_view octets);  // 4 or 16
 
+    static IpAddress any_v4() { return from_octets({"\0\0\0\0", 4}); }
+
     std::string_view octets() const;  // 4 or 16
     std::string text() const;
 

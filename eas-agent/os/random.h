@@ -5,14 +5,21 @@
 
 #include <cstdint>
 #include <stdexcept>
+#include <string>
 
 namespace eas {
 
-inline std::uint32_t random_u32() {
-    std::uint32_t value = 0;
-    if (RAND_bytes(reinterpret_cast<unsigned char*>(&value), sizeof value) != 1) {
+inline std::string random_bytes(std::size_t count) {
+    std::string bytes(count, '\0');
+    if (RAND_bytes(reinterpret_cast<unsigned char*>(bytes.data()), static_cast<int>(count)) != 1) {
         throw std::runtime_error("OpenSSL has no random numbers");
     }
+    return bytes;
+}
+
+inline std::uint32_t random_u32() {
+    std::uint32_t value = 0;
+    random_bytes(sizeof value).copy(reinterpret_cast<char*>(&value), sizeof value);
     return value;
 }
 

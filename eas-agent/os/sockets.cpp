@@ -1,16 +1,20 @@
 #include "eas-agent/os/sockets.h"
 
+#include <ifaddrs.h>
 #include <net/if.h>
 #include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 
+#include "eas-agent/base/handle.h"
+#include "eas-agent/os/clock.h"
 #include "eas-agent/os/files.h"
 
 namespace eas {
 namespace {
 
-constexpr int kBacklog = 128;
+constexpr int kBacklog = 1024;
 // Room for a whole alert's fragments while the loop is busy; the kernel may grant less.
 constexpr int kUdpBufferBytes = 1 << 20;
 
@@ -21,6 +25,8 @@ bool set_option(const Fd& socket, int level, int name, const Value& value) {
 
 Result<Fd> bind_ip(const Endpoint& endpoint, int type, bool reuse) {
     Fd fd(socket(endpoint.family(), type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+    // Accepted connections inherit it. TLS writes a reply in pieces, which Nagle would hold back.
+    if (fd && type == SOCK_STREAM) set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
     if (fd && reuse) set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
     if (fd && !endpoint.address.is_v4()) set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 0);
     const SocketAddress address = endpoint.socket_address();
@@ -71,6 +77,7 @@ Result<Fd> listen_udp(const Endpoint& endpoint, bool shared) {
     if (!set_option(*fd, SOL_SOCKET, SO_RCVBUFFORCE, kUdpBufferBytes)) {
         set_option(*fd, SOL_SOCKET, SO_RCVBUF, kUdpBufferBytes);
     }
+    set_option(*fd, SOL_SOCKET, SO_SNDBUF, kUdpBufferBytes);
     return fd;
 }
 
@@ -87,19 +94,63 @@ Result<> join_group(const Fd& socket, const IpAddress& group, const std::string&
     return {};
 }
 
-Result<Fd> open_udp_sender(const Endpoint& to, const std::string& interface, int hops) {
+Result<> set_multicast(const Fd& socket, const Endpoint& group, const std::string& interface,
+                       int hops) {
     const auto index = interface_index(interface);
     if (!index) return index.failure();
-    Fd fd(socket(to.family(), SOCK_DGRAM | SOCK_CLOEXEC, 0));
     ip_mreqn through{};
     through.imr_ifindex = static_cast<int>(*index);
-    const bool ready =
-        fd && (to.address.is_v4() ? set_option(fd, IPPROTO_IP, IP_MULTICAST_IF, through) &&
-                                        set_option(fd, IPPROTO_IP, IP_MULTICAST_TTL, hops)
-                                  : set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_IF, *index) &&
-                                        set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_HOPS, hops));
-    if (!ready) return system_failure("cannot open a socket to ", to.text());
+    const bool set = group.address.is_v4()
+                         ? set_option(socket, IPPROTO_IP, IP_MULTICAST_IF, through) &&
+                               set_option(socket, IPPROTO_IP, IP_MULTICAST_TTL, hops)
+                         : set_option(socket, IPPROTO_IPV6, IPV6_MULTICAST_IF, *index) &&
+                               set_option(socket, IPPROTO_IPV6, IPV6_MULTICAST_HOPS, hops);
+    if (!set) return system_failure("cannot set up a socket to ", group.text());
+    return {};
+}
+
+Result<Fd> open_udp_sender(const Endpoint& to, const std::string& interface, int hops) {
+    Fd fd(socket(to.family(), SOCK_DGRAM | SOCK_CLOEXEC, 0));
+    if (!fd) return system_failure("cannot open a socket to ", to.text());
+    if (auto set = set_multicast(fd, to, interface, hops); !set) return set.failure();
     return fd;
+}
+
+void receive_datagrams(const Fd& socket,
+                       const std::function<void(const Endpoint&, std::string_view)>& take) {
+    std::array<char, 9000> buffer{};
+    for (const Tick until = tick_now() + 5ms; tick_now() <= until;) {
+        SocketAddress from;
+        const ssize_t size =
+            recvfrom(socket.get(), buffer.data(), buffer.size(), 0, from.get(), &from.size);
+        if (size < 0) return;
+        take(Endpoint::from(*from.get()), {buffer.data(), static_cast<std::size_t>(size)});
+    }
+}
+
+void send_datagram(const Fd& socket, const Endpoint& to, std::string_view datagram) {
+    const SocketAddress address = to.socket_address();
+    sendto(socket.get(), datagram.data(), datagram.size(), 0, address.get(), address.size);
+}
+
+Endpoint local_endpoint(const Fd& socket) {
+    SocketAddress address;
+    getsockname(socket.get(), address.get(), &address.size);
+    return Endpoint::from(*address.get());
+}
+
+std::vector<IpAddress> own_addresses() {
+    ifaddrs* first = nullptr;
+    getifaddrs(&first);
+    const Handle<ifaddrs, freeifaddrs> owner(first);
+    std::vector<IpAddress> found;
+    for (const ifaddrs* entry = first; entry != nullptr; entry = entry->ifa_next) {
+        const sockaddr* raw = entry->ifa_addr;
+        if (raw == nullptr || (raw->sa_family != AF_INET && raw->sa_family != AF_INET6)) continue;
+        const IpAddress address = Endpoint::from(*raw).address;
+        if (!address.is_loopback() && !address.is_link_local()) found.push_back(address);
+    }
+    return found;
 }
 
 Result<Fd> listen_unix(const std::string& path) {

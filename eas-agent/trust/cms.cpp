@@ -153,11 +153,13 @@ Result<std::vector<Signer>> cms_verify(std::string_view der, std::string_view co
     const auto cms = parse(der);
     if (!cms) return cms.failure();
     STACK_OF(CMS_SignerInfo)* infos = CMS_get0_SignerInfos(cms->get());
-    const auto carried = certificates_in(**cms);
+    auto carried = certificates_in(**cms);
     if (sk_CMS_SignerInfo_num(infos) > kMaxSigners || carried.size() > kMaxCertificates) {
         return fail("the signature has more than ", kMaxSigners, " signers or ", kMaxCertificates,
                     " certificates");
     }
+
+    carried.insert(carried.end(), trust.hints.begin(), trust.hints.end());
 
     Bio digests;
     for (int i = 0; i < sk_CMS_SignerInfo_num(infos); ++i) {

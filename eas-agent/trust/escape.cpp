@@ -80,7 +80,9 @@ Result<OpenedEscape> unpack(std::string_view part, std::size_t max_cap_bytes) {
         return fail("the Content-Encoding ", quote(encoding), " is not read; use gzip");
     }
     if (!cap) return fail("the signed part cannot be read: ", cap.reason());
-    return OpenedEscape{*std::move(cap), entity->header("Alert-Token"), {}};
+    return OpenedEscape{*std::move(cap),
+                        {entity->header("Alert-Token"), entity->header("Alert-Listed") == "yes"},
+                        {}};
 }
 
 }  // namespace
@@ -121,12 +123,21 @@ Result<OpenedEscape> peek_escape(std::string_view bytes, std::size_t max_cap_byt
     return unpack(envelope->readings.front(), max_cap_bytes);
 }
 
-Result<std::string> sign_escape(std::string_view cap, std::string_view token,
+Result<std::string> escape_token(std::string_view bytes) {
+    const auto envelope = open_envelope(bytes);
+    if (!envelope) return envelope.failure();
+    const auto part = MimeEntity::parse(envelope->readings.front());
+    return part ? part->header("Alert-Token") : "";
+}
+
+Result<std::string> sign_escape(std::string_view cap, const EscapeHeaders& headers,
                                 const SigningIdentity& identity, Time now) {
+    const std::string& token = headers.token;
     if (token.size() > kMaxTokenBytes || trim(printable(token)) != token) {
         return fail("a token is at most ", kMaxTokenBytes, " printable characters");
     }
     const std::string part = cat(token.empty() ? "" : cat("Alert-Token: ", token, "\r\n"),
+                                 headers.listed ? "Alert-Listed: yes\r\n" : "",
                                  "Content-Type: application/cap+xml\r\n"
                                  "Content-Transfer-Encoding: base64\r\n"
                                  "Content-Encoding: gzip\r\n\r\n",

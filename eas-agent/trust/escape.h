@@ -9,9 +9,15 @@
 
 namespace eas {
 
+// Inside the signed part.
+struct EscapeHeaders {
+    std::string token;    // Alert-Token
+    bool listed = false;  // Alert-Listed, our addition: the alert lives by being listed.
+};
+
 struct OpenedEscape {
     std::string cap;
-    std::string token;  // The Alert-Token, if any.
+    EscapeHeaders headers;
     std::vector<Signer> signers;
 };
 
@@ -24,8 +30,11 @@ Result<OpenedEscape> verify_escape(std::string_view bytes, const Trust& trust, T
 // For looking at a file. Proves nothing, and names no signer.
 Result<OpenedEscape> peek_escape(std::string_view bytes, std::size_t max_cap_bytes);
 
+// Unverified, and without inflating anything.
+Result<std::string> escape_token(std::string_view bytes);
+
 // The alert travels gzipped, which also keeps its bytes exactly.
-Result<std::string> sign_escape(std::string_view cap, std::string_view token,
+Result<std::string> sign_escape(std::string_view cap, const EscapeHeaders& headers,
                                 const SigningIdentity& identity, Time now);
 
 }  // namespace eas

@@ -43,12 +43,6 @@ Result<std::vector<Block>> blocks_in(std::string_view bytes) {
     return blocks;
 }
 
-std::string written_to(BIO& memory) {
-    char* text = nullptr;
-    const long size = BIO_get_mem_data(&memory, &text);
-    return std::string(as_chars(text, static_cast<std::size_t>(size)));
-}
-
 template <typename T, auto parse, auto release>
 std::shared_ptr<T> from_der(std::string_view der) {
     const unsigned char* cursor = as_octets(der);
@@ -152,6 +146,18 @@ std::string take_openssl_error() {
     const char* reason = ERR_reason_error_string(ERR_peek_last_error());
     ERR_clear_error();
     return reason == nullptr ? "unknown OpenSSL error" : reason;
+}
+
+std::string written_to(BIO& memory) {
+    char* text = nullptr;
+    const long size = BIO_get_mem_data(&memory, &text);
+    return std::string(as_chars(text, static_cast<std::size_t>(size)));
+}
+
+std::string as_der(const X509& certificate) {
+    const Bio out(BIO_new(BIO_s_mem()));
+    i2d_X509_bio(out.get(), &certificate);
+    return written_to(*out);
 }
 
 }  // namespace eas

@@ -30,6 +30,7 @@ struct PublicMaterial {
 Result<PublicMaterial> read_public_material(std::string_view bytes);
 Result<Key> read_private_key(std::string_view bytes);
 
+std::string as_der(const X509& certificate);
 std::string as_pem(const std::vector<Certificate>& certificates);
 
 // Weaker than RSA with 2,048 bits.
@@ -42,6 +43,7 @@ Time time_of(const ASN1_TIME& time);
 
 // Reads from `bytes`, which must outlive it.
 Bio reading_bio(std::string_view bytes);
+std::string written_to(BIO& memory);
 // OpenSSL's latest complaint. Empties its queue.
 std::string take_openssl_error();
 

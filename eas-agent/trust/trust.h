@@ -29,6 +29,8 @@ enum class Purpose { messages, any };
 struct Trust {
     std::vector<Certificate> anchors;
     std::vector<Key> keys;
+    // Not trusted, but tried where a signature lacks its signer's certificate or chain.
+    std::vector<Certificate> hints;
     bool allow_legacy_crypto = false;
 
     void add(const PublicMaterial& material);

@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <set>
 
 #include "eas-agent/alert/cap.h"
 #include "eas-agent/alert/message.h"
@@ -24,6 +25,8 @@ using XmlDocument = Handle<xmlDoc, xmlFreeDoc>;
 
 constexpr std::size_t kMaxSignatures = 4;
 constexpr std::size_t kMaxCertificates = 8;
+// Canonicalising costs their square at every element, before any key is needed.
+constexpr std::size_t kMaxNamespaces = 16;
 
 bool start_xmlsec() {
     static const bool started = [] {
@@ -57,6 +60,16 @@ xmlNode* find_alert(xmlNode* element) {
         if (xmlNode* inside = find_alert(xmlFirstElementChild(element))) return inside;
     }
     return nullptr;
+}
+
+std::size_t most_namespaces_in_scope(xmlNode& element) {
+    std::size_t most = 0;
+    for (xmlNode* child = xmlFirstElementChild(&element); child != nullptr;
+         child = xmlNextElementSibling(child)) {
+        most = std::max(most, most_namespaces_in_scope(*child));
+    }
+    for (const xmlNs* own = element.nsDef; own != nullptr; own = own->next) ++most;
+    return most;
 }
 
 // With the alert as its root. Instructions before a lone alert are signed too, and stay.
@@ -167,7 +180,9 @@ Result<Signer> verify_one(xmlDoc& document, const std::vector<xmlNode*>& signatu
     xmlNode& signature = *signatures[index];
     const Trust& trust = signers.trust;
     if (auto form = check_form(signature, trust); !form) return form.failure();
+    std::set<std::string> tried;
     const auto made_with = [&](EVP_PKEY& key) {
+        if (!tried.insert(fingerprint(key)).second) return false;
         return holds_in_copy(document, index, true, key) ||
                (signatures.size() > 1 && holds_in_copy(document, index, false, key));
     };
@@ -195,19 +210,26 @@ bool can_verify_xml_signatures() {
     return true;
 }
 
-Result<Signer> verify_xml_signature(std::string_view original, const XmlSigners& signers, Time now,
-                                    Time sent) {
+Result<Signer> verify_xml_signature(const Document& offered, const XmlSigners& signers, Time now) {
     if (!start_xmlsec()) return fail("xmlsec1 cannot be started");
-    const XmlDocument document = parse(original);
+    const XmlDocument document = parse(offered.original);
     if (!document) return fail("it cannot be read for its XML signature");
-    const auto signatures = find(*xmlDocGetRootElement(document.get()), {"Signature"});
+    xmlNode& root = *xmlDocGetRootElement(document.get());
+    // What is verified must be what was read, however the two parsers may differ.
+    if (render_message(reduce(root, is_cap_container), namespace_of(root)).canonical !=
+        offered.canonical) {
+        return fail("it reads differently for its XML signature");
+    }
+    if (most_namespaces_in_scope(root) > kMaxNamespaces)
+        return fail("it declares more than ", kMaxNamespaces, " namespaces, too many to verify");
+    const auto signatures = find(root, {"Signature"});
     if (signatures.size() > kMaxSignatures) {
         return fail("it has more than ", kMaxSignatures, " XML signatures");
     }
     Result<Signer> signer = fail("it has no XML signature");
     std::vector<std::string> reasons;
     for (std::size_t i = 0; i < signatures.size() && !signer; ++i) {
-        signer = verify_one(*document, signatures, i, signers, {now, sent});
+        signer = verify_one(*document, signatures, i, signers, {now, offered.alert.sent});
         if (!signer) reasons.push_back(signer.reason());
     }
     ERR_clear_error();

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "eas-agent/alert/document.h"
 #include "eas-agent/trust/trust.h"
 
 namespace eas {
@@ -18,9 +19,7 @@ struct XmlSigners {
 
 bool can_verify_xml_signatures();
 
-// `original` is a Document's: it has passed the XML reader, and holds exactly one alert. One
-// trusted signature over the whole alert is enough.
-Result<Signer> verify_xml_signature(std::string_view original, const XmlSigners& signers, Time now,
-                                    Time sent);
+// One trusted signature over the whole alert is enough.
+Result<Signer> verify_xml_signature(const Document& offered, const XmlSigners& signers, Time now);
 
 }  // namespace eas

@@ -7,7 +7,7 @@ bool can_verify_xml_signatures() {
     return false;
 }
 
-Result<Signer> verify_xml_signature(std::string_view, const XmlSigners&, Time, Time) {
+Result<Signer> verify_xml_signature(const Document&, const XmlSigners&, Time) {
     return Failure{"this build cannot verify XML signatures"};
 }
 

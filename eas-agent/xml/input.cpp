@@ -53,9 +53,14 @@ Result<> refuse_other_formats(std::string_view text) {
 
 Result<std::string> XmlInput::clean(std::string_view bytes, bool last) {
     if (decoder_) return tidy(decoder_->decode(bytes, last));
-    head_ += bytes;
+    // Exactly the head, so that the result never depends on how the input was cut.
+    const std::string_view rest = bytes.substr(std::min(bytes.size(), kHeadBytes - head_.size()));
+    head_ += bytes.substr(0, bytes.size() - rest.size());
     if (head_.size() < kHeadBytes && !last) return std::string();
-    return begin(last);
+    auto head = begin(last && rest.empty());
+    if (!head || rest.empty()) return head;
+    const auto tail = tidy(decoder_->decode(rest, last));
+    return tail ? *head + *tail : tail;
 }
 
 Result<std::string> XmlInput::begin(bool last) {
@@ -76,6 +81,8 @@ Result<std::string> XmlInput::begin(bool last) {
     if (const std::string_view declaration = declaration_in(*text); !declaration.empty()) {
         text->erase(static_cast<std::size_t>(declaration.data() - text->data()),
                     declaration.size());
+    } else if (trim(*text).starts_with("<?xml") && text->find("?>") == std::string::npos) {
+        return fail("its XML declaration does not end within ", kHeadBytes, " bytes");
     }
     return text;
 }

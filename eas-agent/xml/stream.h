@@ -26,6 +26,8 @@ public:
     virtual Result<Keep> opened(xmlNode& element, int depth) = 0;
     // The element is freed afterwards.
     virtual Result<> closed(xmlNode& element, int depth) = 0;
+    // The rest of a record is being passed over; see XmlStream::resume_at.
+    virtual void spoiled(const Failure&) {}
 };
 
 class XmlStream {
@@ -36,13 +38,18 @@ public:
 
     Result<> feed(std::string_view bytes, bool last);
     bool repaired() const { return input_.repaired(); }
+    // Names the first record of a list. After a fault, reading resumes at the next of its kind.
+    void resume_at(const xmlNode& record);
 
 private:
     static void free_parser(xmlParserCtxt* parser);
     static XmlStream& of(void* parser);
     static xmlSAXHandler callbacks();
 
+    void start_parser();
     void parse(std::string_view text, bool last);
+    void parse_piece(std::string_view text);
+    void resume(std::string_view text);
     void element_opened(xmlNode& element);
     void element_closed(xmlNode& element);
     void count_nodes(int count);
@@ -52,6 +59,12 @@ private:
     XmlInput input_;
     Handle<xmlParserCtxt, free_parser> parser_;
     std::optional<Failure> failure_;
+    std::string record_tag_;  // Such as "<entry".
+    std::string prologue_;    // The start tags around the records.
+    bool replaying_prologue_ = false;
+    bool given_up_ = false;
+    int resumptions_ = 0;
+    std::string skipped_;  // The end of what has been passed over.
     int depth_ = 0;
     std::optional<int> kept_depth_;
     bool root_closed_ = false;
@@ -65,6 +78,7 @@ std::string_view name_of(const xmlNode& element);
 std::string_view namespace_of(const xmlNode& element);
 std::string attribute_of(const xmlNode& element, const char* name);
 std::string content_of(const xmlNode& element);
+std::string own_base_of(const xmlNode& element);
 // The xml:base in force, or nothing.
 std::string base_of(const xmlNode& element);
 // The element as a UTF-8 document of its own, unchanged, so that its signature still holds.

@@ -1,8 +1,11 @@
 """Fixtures of the scenarios."""
 
+import contextlib
+
 import pytest
 
 from support.agent import Agent
+from support.hub import Hub
 from support.pki import Identity
 from support.programs import RELEASE
 from support.web import Web
@@ -46,3 +49,25 @@ def site(tmp_path_factory):
 def web(site):
     with Web(site) as web:
         yield web
+
+
+@pytest.fixture
+def stack():
+    with contextlib.ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def new_agent(stack):
+    return lambda: stack.enter_context(contextlib.closing(Agent()))
+
+
+@pytest.fixture
+def new_hub(stack):
+    return lambda *host: stack.enter_context(contextlib.closing(Hub(*host)))
+
+
+@pytest.fixture
+def hub(new_hub):
+    """Not yet started."""
+    return new_hub()

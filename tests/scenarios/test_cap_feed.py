@@ -229,3 +229,28 @@ def test_alerts_that_a_fast_clock_found_expired_are_taken_when_it_is_corrected(
     wait_until(lambda: plain_agent.feed()["skipped"] == 2, "both to be skipped")
     clock.set(time.time())
     plain_agent.wait_for_alerts("one", "two")
+
+
+def test_a_renamed_snapshot_feed_still_withdraws(agent, web, start):
+    web.pages["/feed"] = atom(ONE)
+    start("snapshot = true").wait_for_alerts("one")
+    agent.stop()
+    agent.config.write_text(agent.config.read_text().replace("feed weather", "feed renamed"))
+    agent.start()
+    web.wait_for_polls()
+    web.pages["/feed"] = atom()
+    agent.wait_for_alerts()
+
+
+def test_an_entry_that_turns_unreadable_does_not_withdraw_its_alert_at_once(agent, web, start):
+    web.pages["/feed"] = atom(ONE, TWO)
+    start("snapshot = true").wait_for_alerts("one", "two")
+    web.pages["/feed"] = atom(ONE.replace(b"river", b"R & D"), TWO, cap("three"))
+    agent.wait_for_warning("an entry was passed over")
+    web.wait_for_polls()
+    assert agent.identifiers() == ["one", "three", "two"]
+
+
+def test_alerts_before_a_cut_in_the_transfer_count(agent, web, start):
+    web.pages["/feed"] = Page(atom(ONE, TWO)[:-200], headers={"Content-Length": 99999})
+    start().wait_for_alerts("one")

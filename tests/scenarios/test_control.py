@@ -29,6 +29,7 @@ def test_every_program_has_help_and_version(program):
     ("easctl list extra", "too many"), ("easctl list --at now", "does not take --at"),
     ("easctl check - --at", "needs a value"), ("easctl check - --at noon", "not a time"),
     ("easctl check - --location 91,0", "LAT,LON"), ("easctl check - --geocode SAME", "NAME=VALUE"),
+    ("eas-hub --cert a", "command is missing"), ("eas-hub init --host a/b", "--host"),
     ("eas-hub sign -", "--cert and --key"), ("eas-hub send -", "--to"),
     ("eas-hub send --to 127.0.0.1:0 -", "65535"),
     ("eas-hub send --to 127.0.0.1 --loss 1 -", "probability"),

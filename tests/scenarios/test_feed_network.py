@@ -12,7 +12,7 @@ from support.hostapd import wait_until
 from support.namespace import Namespace
 from support.web import Page, Web, atom, tls_context
 
-OUTSIDE, INSIDE = "203.0.113.1", "10.0.0.1"
+OUTSIDE, INSIDE, OWN_PUBLIC = "203.0.113.1", "10.0.0.1", "203.0.113.77"
 ONE = cap("one")
 
 
@@ -20,7 +20,8 @@ class NameServer:
     """Answers for the names in `addresses`, denies those mapped to None, and ignores the rest."""
 
     def __init__(self, listener):
-        self.addresses = {"feed.example.org": OUTSIDE, "inside.example.org": INSIDE}
+        self.addresses = {"feed.example.org": OUTSIDE, "inside.example.org": INSIDE,
+                          "wan.example.org": OWN_PUBLIC}
         self.asked = []
         threading.Thread(target=self._serve, args=(listener,), daemon=True).start()
 
@@ -46,6 +47,7 @@ class NameServer:
 def network(agent):
     (agent.folder / "resolv.conf").write_text("nameserver 127.0.0.53\nsearch .\n")
     with Namespace(f"ip address add {OUTSIDE} dev lo\nip address add {INSIDE} dev lo\n"
+                   f"ip address add {OWN_PUBLIC} dev lo\n"
                    f"mount --bind {agent.folder}/resolv.conf /etc/resolv.conf") as network:
         agent.prefix = network.prefix
         network.names = NameServer(network.socket(socket.SOCK_DGRAM, ("127.0.0.53", 53)))
@@ -81,13 +83,14 @@ def test_plain_http_works_on_loopback(agent):
 
 def test_a_public_feed_cannot_lead_inside(agent, https, site):
     inside = [f"https://{INSIDE}/secret", "https://inside.example.org/secret",
-              "https://localhost/secret", "https://[::ffff:127.0.0.1]/secret", "/bounce"]
+              "https://localhost/secret", "https://[::ffff:127.0.0.1]/secret", "/bounce",
+              "https://wan.example.org/secret"]
     https.pages.update({"/feed": atom(*inside, f"file://{agent.config}", "/one"), "/one": ONE,
                         "/bounce": Page(status=302, headers={"Location": inside[0]})})
     agent.start(cap_feed("https://feed.example.org/feed", site)).wait_for_alerts("one")
     assert "does not begin with https://" in agent.log()
     https.pages["/feed"] = atom(*inside)
-    agent.wait_for_warning("5 linked alerts cannot be read")
+    agent.wait_for_warning("6 linked alerts cannot be read")
     assert "may not lead" in agent.feed()["last_error"]
     assert https.asked("/bounce") and not https.asked("/secret")
 

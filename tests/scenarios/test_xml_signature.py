@@ -101,6 +101,12 @@ def test_two_signatures_each_made_without_the_other_both_count(authority, strang
     assert verify(both, authority.cert) == verify(both, stranger.cert) == "verified"
 
 
+def test_a_flood_of_namespaces_is_refused_before_it_is_canonicalised(authority, verify):
+    declarations = b"".join(b" xmlns:n%d='urn:%d'" % (n, n) for n in range(100))
+    alert = signed(cap(), authority).replace(b"<info>", b"<info" + declarations + b">")
+    assert "too many to verify" in verify(alert, authority.cert)
+
+
 def test_sha1_needs_the_option(authority, verify):
     alert = signed(cap(), authority, digest=DSIG + "sha1")
     assert "allow_legacy_crypto" in verify(alert, authority.cert)
@@ -128,7 +134,8 @@ def test_real_signatures_verify_and_fail_with_one_word_changed(tmp_path, verify)
         # The authorities' certificates are not in the corpus, so each signer's own is pinned.
         anchor = tmp_path / "signers.pem"
         anchor.write_bytes(b"".join(
-            b"-----BEGIN CERTIFICATE-----%b-----END CERTIFICATE-----" % re.sub(rb"&#\w+;", b"", text)
+            b"-----BEGIN CERTIFICATE-----%b-----END CERTIFICATE-----"
+            % re.sub(rb"&#\w+;", b"", text)
             for text in re.findall(rb"X509Certificate>([^<]+)</", alert)))
         options = {"more": f"allow_legacy_crypto = {b'sha1' in alert}",
                    "at": re.search(rb"sent>([^<]+)<", alert)[1].decode()}

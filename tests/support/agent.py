@@ -41,6 +41,8 @@ def cap_feed(url, identity=None, more="", interval="200ms"):
 class Agent:
     """Its own folder keeps socket paths short."""
 
+    program = "eas-agent"
+
     def __init__(self, programs=SANITIZED):
         self._folder = tempfile.TemporaryDirectory(prefix="eas-")
         self.folder = Path(self._folder.name)
@@ -83,7 +85,7 @@ listen = 127.0.0.1:{self.http_port}
             self.configure(more or "", **options)
         with (self.folder / "log").open("wb") as log:
             self.process = subprocess.Popen(
-                [*self.prefix, *DIES_WITH_PARENT, self.programs / "eas-agent", "-c", self.config],
+                [*self.prefix, *DIES_WITH_PARENT, self.programs / self.program, "-c", self.config],
                 stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment(**self.env))
         self.wait_for_log(" is running")
         return self

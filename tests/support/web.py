@@ -23,6 +23,7 @@ class Request:
     path: str
     headers: dict
     time: float
+    body: bytes = b""
 
 
 def atom(*entries):
@@ -48,7 +49,8 @@ class _Handler(http.server.BaseHTTPRequestHandler):
     disable_nagle_algorithm = True
 
     def do_GET(self):
-        request = Request(self.path, dict(self.headers), time.monotonic())
+        request = Request(self.path, dict(self.headers), time.monotonic(),
+                          self.rfile.read(int(self.headers.get("Content-Length", 0))))
         self.server.requests.append(request)
         page = self.server.pages.get(self.path, self.server.fallback)
         page = page(request) if callable(page) else page
@@ -60,6 +62,8 @@ class _Handler(http.server.BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(page.body)
         self.close_connection = headers["Content-Length"] != len(page.body)
+
+    do_POST = do_GET
 
     def do_CONNECT(self):
         """As a proxy, it serves every tunnel itself."""

@@ -118,6 +118,31 @@ TEST(Document, OneBadAlertDoesNotSpoilItsList) {
     CHECK(!alerts[0] && alerts[1]);
 }
 
+TEST(Document, AMalformedOrOversizedEntryCostsOnlyItself) {
+    const Sample last = with_block({.more = tag("headline", "this &amp; that")});
+    const std::string huge =
+        with_block({.more = tag("web", std::string(kMaxAlertBytes, 'x'))}).xml();
+    for (const std::string& bad :
+         {std::string("<link href='x?a=1&b=2'/>"), std::string("<a></b>"), huge}) {
+        const std::string xml =
+            "<f:feed xmlns:f='urn:f' xml:base='/b/'><f:entry><f:link "
+            "href='a'/></f:entry><f:entry>" +
+            bad + "</f:entry><f:entry><f:link href='c'/></f:entry><f:entry>" + last.xml() +
+            "</f:entry></f:feed>";
+        CHECK_SAME("/b/a /b/c", links_of(xml));
+        const auto alerts = must(read_contents(xml)).alerts;
+        CHECK_REFUSED("passed over", alerts.at(0));
+        CHECK(must(alerts.at(1)).id == last.document().id);
+    }
+}
+
+TEST(Document, AFeedBeyondItsLimitsIsGivenUp) {
+    CHECK_REFUSED("more than the limit", read_contents(tag("alerts", repeated("<alert/>", 30000))));
+    CHECK_REFUSED("xml:base", read_contents("<feed xml:base='" + std::string(3000, 'x') + "'/>"));
+    CHECK_REFUSED("declaration", read_contents("<?xml version='1.0'" + std::string(5000, ' ') +
+                                               "encoding='UTF-7'?>" + Sample{}.xml()));
+}
+
 TEST(Document, TheOriginalIsTheFileOrItsOwnElement) {
     const std::string file = "\xef\xbb\xbf" + Sample{}.xml() + "\r\n";
     CHECK_SAME(file, must(read_one_alert(file)).original);

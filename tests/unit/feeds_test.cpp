@@ -128,11 +128,11 @@ TEST(Links, EachIsFetchedOnceUnlessItsEntryChanges) {
 
 TEST(Links, AFailedOneIsRetriedEvenAfterItLeavesTheIndex) {
     list("a");
-    table.failed(start(), "503", now, 0);
+    table.failed(start(), "503", true, now, 0);
     list("");
     CHECK_SAME("", start());
     now += 1s;
-    table.failed(start(), "503", now, 0);
+    table.failed(start(), "503", true, now, 0);
     CHECK(table.next_due() == now + 2s);
     now += 1h;
     list("");
@@ -142,7 +142,8 @@ TEST(Links, AFailedOneIsRetriedEvenAfterItLeavesTheIndex) {
 TEST(Links, RetriesLeaveRoomForNewLinks) {
     list("a b c d");
     const std::string started = start();
-    for (const std::string_view url : words(started)) table.failed(cat(url), "timeout", now, 0);
+    for (const std::string_view url : words(started))
+        table.failed(cat(url), "timeout", true, now, 0);
     now += 1s;
     CHECK_SAME("a b", start());
     list("a b c d e");
@@ -152,15 +153,34 @@ TEST(Links, RetriesLeaveRoomForNewLinks) {
 TEST(Links, WithdrawalWaitsForANewLinkButNotForEver) {
     list("a");
     for (unsigned i = 0; i < LinkTable::kPatience; ++i) {
-        CHECK(!table.settled() && table.trouble().empty());
-        table.failed(start(), "404", now, 0);
+        CHECK(!table.settled(now) && table.trouble().empty());
+        table.failed(start(), "404", false, now, 0);
         now += 1min;
     }
-    CHECK(table.settled());
+    CHECK(table.settled(now));
     CHECK_SAME("1 linked alert cannot be read: 404", table.trouble());
     Listing listing;
     table.add_to(listing);
     CHECK(listing.unread_links.contains(link_name("a")));
+}
+
+TEST(Links, AServerInTroubleDelaysWithdrawalForMinutes) {
+    list("a");
+    for (; now < Tick(LinkTable::kLongestDelay); now += 1min) {
+        CHECK_FALSE(table.settled(now));
+        table.failed(start(), "503", true, now, 0);
+    }
+    CHECK(table.settled(now));
+    list("");
+    CHECK_HAS("503", table.trouble());
+    CHECK_SAME("503", table.list({}, true, now + 1h).at(0));
+}
+
+TEST(Links, ABrokenIndexStillTellsOfARevision) {
+    list("a@1");
+    succeed(start());
+    list("a@2", false);
+    CHECK_SAME("a", start());
 }
 
 TEST(Links, ABrokenIndexForgetsNothing) {
@@ -184,7 +204,7 @@ TEST_GROUP(Naad){};
 
 TEST(Naad, DocumentsAreSplitWhereverAReadEnds) {
     const std::string first = "<?xml version='1.0'?>\n<alert a='b'><alerts>é</alerts></alert>";
-    const std::string second = "<c:alert\n>€</c:alert >";
+    const std::string second = "<c:alert\n>€<![CDATA[</alert>]]><!--<?xml --></c:alert >";
     const std::string stream = cat("tail</alert>", first, "\r\n", second, "<al");
     for (std::size_t piece = 1; piece <= stream.size(); ++piece) {
         CHECK_SAME(cat("[", first, "][", second, "]"), split_stream(stream, piece));

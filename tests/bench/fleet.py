@@ -1,0 +1,69 @@
+"""make bench: how long one alert takes to reach a fleet on loopback, and the hub's memory.
+
+Each registration has an address of its own in 127.0.0.0/8. One socket hears them all, and this
+program watches the kernel's count of datagrams instead of reading them, which Python could not do
+fast enough. The count includes those that the full socket then drops.
+"""
+
+import contextlib
+import json
+import random
+import socket
+import sys
+import time
+from pathlib import Path
+
+from support.alerts import cap
+from support.hostapd import wait_until
+from support.hub import Hub, registration
+from support.programs import RELEASE
+
+ADDRESSES = 1000
+AREA = "<polygon>" + " ".join(f"{38 + n % 2 * .001},{-113 + n / 20}" for n in range(30)) \
+    + " 39,-111.5 39,-113</polygon>"
+
+
+def typical_alert():
+    """As large as the median real one, and no more compressible."""
+    noise = random.Random(1)
+    vocabulary = ["".join(noise.choices("etaoinshrdlu", k=6)) for _ in range(300)]
+    return cap(description=" ".join(noise.choices(vocabulary, k=640)), area=AREA)
+
+
+def datagrams_arrived():
+    names, values = (line.split() for line in Path("/proc/net/snmp").read_text().splitlines()
+                     if line.startswith("Udp:"))
+    return sum(int(values[names.index(name)]) for name in ("InDatagrams", "InErrors"))
+
+
+def measure(count):
+    with contextlib.closing(Hub(programs=RELEASE)) as hub, \
+            socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sink:
+        sink.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
+        sink.bind(("0.0.0.0", 0))
+        hub.start(f"[hub]\nmax_per_address = {count}")
+        message = registration(sink.getsockname()[1], "38.5 -112.4")
+        for number in range(ADDRESSES):
+            connection = hub.connection(f"127.1.{number // 250}.{number % 250 + 1}")
+            for _ in range(count // ADDRESSES):
+                assert json.loads(hub.post(message, over=connection).body)["fields"]["token"]
+            connection.close()
+        assert hub.fleet()["registrations"] == count
+
+        alert, before, start = typical_alert(), datagrams_arrived(), time.monotonic()
+        hub.add(alert)
+        hub.wait_for_log(f"to {count} recipients")
+        first_pass = time.monotonic() - start
+        wait_until(lambda: hub.fleet()["transmissions"] == 0, "every pass")
+        sent = hub.fleet()["datagrams_sent"]
+        assert datagrams_arrived() - before >= sent - 1
+        line = next(line for line in hub.log().splitlines() if line.startswith("sent "))
+        print(f"{count} registrations, an alert of {len(alert)} bytes: every one was sent it "
+              f"{first_pass:.2f} s after `easctl add` began; {sent} datagrams in all; "
+              f"peak memory {hub.memory('VmHWM') / 1e6:.0f} MB\n  {line}")
+        hub.stop()
+
+
+if __name__ == "__main__":
+    for argument in sys.argv[1:] or ("10000", "100000"):
+        measure(int(argument))

@@ -1,0 +1,152 @@
+"""The agent's side of AMP, against a server that follows the draft alone."""
+
+import hashlib
+import json
+import socket
+import struct
+from xml.etree import ElementTree
+
+import pytest
+
+from support.agent import sign
+from support.alerts import cancel, cap
+from support.hostapd import wait_until
+from support.web import Page, Web
+
+
+def advertisement(signer, token="secret", ttl=3600, **fields):
+    return {"type": "Advertisement", "fields": {
+        "token": "client-1", "contacts": ["leap:localhost"], "certs": [signer.cert.read_text()],
+        "hash_values": [hashlib.sha256(token.encode()).hexdigest()], "ttl": ttl, **fields}}
+
+
+def serve(web, message, path="/amp"):
+    web.pages[path] = json.dumps(message).encode()
+
+
+def fields_of(request):
+    return json.loads(request.body)["fields"]
+
+
+@pytest.fixture
+def start(agent, web, site):
+    def start(more="", url=None):
+        return agent.start(f"[feed hub]\ntype = amp\nurl = {url or web.url}/amp\n"
+                           f"ca_file = {site.cert}\nlisten = 127.0.0.1:{agent.leap_port}\n{more}")
+
+    return start
+
+
+def registered(agent):
+    wait_until(lambda: agent.feed("hub")["last_success"], "the registration")
+    return agent
+
+
+def deliver(agent, alert, signer, token="secret"):
+    agent.send(sign(alert, signer, "--token", token))
+
+
+def test_it_registers_renews_with_its_token_and_deletes_itself(agent, web, start, authority):
+    serve(web, advertisement(authority, ttl=2))
+    start("[venue]\nlocation = 38.306,-112.447\nlanguage = es-US")
+    wait_until(lambda: len(web.requests) >= 2, "a renewal")
+    agent.stop()
+    first, second, last = web.requests[0], web.requests[1], web.requests[-1]
+    assert first.headers["Content-Type"] == first.headers["Accept"] == "application/amp+json"
+    assert not {"Expect", "Range"} & set(first.headers)
+    fields = fields_of(first)
+    assert "token" not in fields and fields["language"] == "es-US"
+    assert fields["contacts"] == [f"leap:127.0.0.1:{agent.leap_port}"]
+    position = ElementTree.fromstring(fields["location"]).find(
+        "{http://www.opengis.net/gml}Point/{http://www.opengis.net/gml}pos")
+    assert list(map(float, position.text.split())) == [38.306, -112.447]
+    assert fields_of(second)["token"] == "client-1" and fields_of(last) == {"token": "client-1"}
+
+
+def test_the_advertisement_decides_who_is_heard_even_while_the_hub_is_down(
+        agent, web, start, authority, stranger):
+    serve(web, advertisement(authority, certs=[], public_keys=[authority.public_key().read_text()]))
+    registered(start())
+    wait_until(lambda: "127.0.0.1" in "".join(path.read_text() for path in
+                                              agent.state.glob("hub-*[0-9a-f]")), "its file")
+    web.pages["/amp"] = Page(status=503)
+    agent.crash_and_restart()
+    agent.wait_for_warning("503")
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as other:
+        other.bind(("127.0.0.2", 0))
+        other.sendto(b"\0\1\1\0" + sign(cap("other"), authority), ("127.0.0.1", agent.leap_port))
+    deliver(agent, cap("forged"), stranger)
+    deliver(agent, cap("true"), authority)
+    deliver(agent, cap("new token"), authority, token="unheard of")
+    agent.wait_for_alerts("true", "new token")
+
+
+def test_a_new_key_and_token_lose_no_alert(agent, web, start, authority, stranger):
+    serve(web, advertisement(authority))
+    deliver(registered(start()), cap("old"), authority)
+    agent.wait_for_alerts("old")
+    serve(web, advertisement(stranger, token="new"))
+    deliver(agent, cancel("old"), stranger, token="new")
+    agent.wait_for_alerts()
+    deliver(agent, cap("under way"), authority)
+    agent.wait_for_alerts("under way")
+
+
+def test_a_token_that_the_fresh_list_lacks_is_refused_at_a_bounded_cost(
+        agent, web, start, authority):
+    serve(web, advertisement(authority))
+    deliver(registered(start()), cap(), authority, token="wrong")
+    agent.wait_for_log("Alert-Token is not in the hub's list")
+    assert agent.identifiers() == [] and len(web.requests) == 2
+
+
+def test_alert_messages_are_taken_and_unknown_ones_ignored(agent, web, start, authority):
+    def alert(identifier):
+        return {"type": "Alert",
+                "fields": {"alert_data": sign(cap(identifier), authority).decode()}}
+
+    serve(web, [{"type": "Weather"}, advertisement(authority, ttl=2), alert("first")])
+    start().wait_for_alerts("first")
+    serve(web, alert("second"))
+    agent.wait_for_alerts("first", "second")
+    serve(web, {"type": "Weather", "fields": {}})
+    agent.wait_for_warning("no message that we know")
+    assert agent.identifiers() == ["first", "second"]
+
+
+def test_refer_is_followed_but_not_in_circles(agent, web, start, authority):
+    serve(web, {"type": "Refer", "fields": {"to": web.url + "/amp"}})
+    start().wait_for_warning("more than 5 referrals")
+    serve(web, advertisement(authority), "/south")
+    serve(web, {"type": "Refer", "fields": {"to": web.url + "/south"}})
+    deliver(registered(agent), cap(), authority)
+    agent.wait_for_alerts("flood-1")
+
+
+def test_keys_over_plain_http_never_count(agent, start, authority, stranger):
+    with Web() as plain:
+        both = [authority.cert.read_text(), stranger.cert.read_text()]
+        serve(plain, advertisement(stranger))
+        start(f"[trust]\ncert = {authority.cert}", plain.url).wait_for_warning("do not chain")
+        serve(plain, advertisement(authority, certs=both))
+        deliver(registered(agent), cap("forged"), stranger)
+        deliver(agent, cap("true"), authority)
+        agent.wait_for_alerts("true")
+        agent.stop()
+
+
+@pytest.mark.parametrize("options, scrap", [
+    ("from = leap:localhost", False), ("from = alert-src:127.0.0.1::{port}", True),
+    ("header_order = scrap", True)])
+def test_a_leap_feed_takes_uris_and_the_scrap_order(agent, authority, options, scrap):
+    agent.start(agent.leap_feed(authority.cert) + options.format(port=agent.leap_port))
+    escape = sign(cap(), authority)
+
+    def sent_and_taken():
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
+            for number, body in enumerate((escape[:500], escape[500:])):
+                header = struct.pack(">HBB", 1, *((number, 2) if scrap else (2, number)))
+                sender.sendto(header + body, ("127.0.0.1", agent.leap_port))
+        return agent.identifiers() == ["flood-1"]
+
+    wait_until(sent_and_taken, "the alert")
