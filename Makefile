@@ -32,6 +32,7 @@ LEFT_OUT := $(WITH_XMLSEC)
 endif
 UNIT_SOURCES := $(sort $(wildcard tests/unit/*.cpp))
 HEADERS := $(wildcard anqp/*.h anqp/*/*.h mib/*.h eas-agent/*/*.h tests/unit/*.h)
+ASSETS := eas-agent/page/page.css eas-agent/page/page.js
 
 objects = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(1))
 # Asked once, and only by a recipe, which runs after the packages are there.
@@ -79,9 +80,11 @@ test:
 	@EAS_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -c tests/pytest.ini -n 4 --dist loadgroup \
 		tests $(TESTS)
 
+# NODE_PATH lets a Node.js from elsewhere find the modules of Debian's eslint.
 lint:
 	@.ci/install-packages build test lint
 	clang-format --dry-run --Werror $(SOURCES) $(UNIT_SOURCES) $(HEADERS)
+	NODE_PATH=/usr/share/nodejs eslint --format unix $(filter %.js,$(ASSETS))
 	shellcheck .ci/run .ci/install-packages $(wildcard */*.sh */*/*.sh */*/*/*.sh)
 	$(PYTHON) -m flake8 --max-line-length 100 tests
 	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy tests/tools
@@ -115,6 +118,16 @@ $(BUILD)/obj/%.o: %.cpp $(BUILD)/std.h.gch
 	@mkdir -p $(@D)
 	@echo "  CXX  $@"
 	@$(COMPILE) -include $(BUILD)/std.h -MMD -MP -c -o $@ $<
+
+# A file as a C++ string, less its indentation and the lines that are only a comment.
+$(BUILD)/embedded/%.inc: eas-agent/page/%
+	@mkdir -p $(@D)
+	@{ printf 'R"embedded('; sed -e 's/^ *//' -e '\|^//|d' -e '\|^/\*.*\*/$$|d' -e '/^$$/d' $<; \
+		echo ')embedded"'; } >$@
+
+EMBEDDERS := $(call objects,eas-agent/page/assets.cpp) $(BUILD)/tidy/eas-agent/page/assets.ok
+$(EMBEDDERS): $(ASSETS:eas-agent/page/%=$(BUILD)/embedded/%.inc)
+$(EMBEDDERS): private OWN_FLAGS += -I$(BUILD)/embedded
 
 $(BUILD)/libeas.a: $(call objects,$(filter-out eas-agent/cmd/% $(LEFT_OUT),$(SOURCES)))
 	@rm -f $@

@@ -1,15 +1,36 @@
 #include "eas-agent/agent/agent.h"
 
 #include <algorithm>
+#include <ctime>
 
 #include "eas-agent/agent/status.h"
 #include "eas-agent/control/views.h"
-#include "eas-agent/http/routes.h"
 #include "eas-agent/os/clock.h"
 #include "eas-agent/os/log.h"
 #include "eas-agent/os/sockets.h"
 
 namespace eas {
+namespace {
+
+constexpr Duration kOverflowDoubtTime = 1h;
+
+Duration local_zone(Time time) {
+    const auto seconds = static_cast<std::time_t>(time.time_since_epoch() / 1s);
+    std::tm local{};
+    return localtime_r(&seconds, &local) == nullptr ? 0s : std::chrono::seconds(local.tm_gmtoff);
+}
+
+Service service_of(const std::vector<FeedReport>& feeds) {
+    Service service = Service::working;
+    for (const FeedReport& feed : feeds) {
+        if (!feed.health.warning.empty()) return Service::failing;
+        // LEAP only listens, and hears nothing until there is an alert.
+        if (!feed.health.last_success && feed.health.type != "leap") service = Service::starting;
+    }
+    return service;
+}
+
+}  // namespace
 
 Agent::Agent(EventLoop& loop, AgentConfig config)
     : loop_(loop),
@@ -34,9 +55,7 @@ Result<> Agent::start() {
     if (config_.http_listen) {
         auto listener = listen_tcp(*config_.http_listen);
         if (!listener) return fail("[http] ", listener.reason());
-        http_.emplace(loop_, *std::move(listener), [this](const HttpRequest& request) {
-            return route(request, [this](const Aih& aih) { return find_served(aih); });
-        });
+        site_.emplace(loop_, *std::move(listener), [this] { return board(); });
     }
     if (auto opened = feeds_.open(config_.feeds); !opened) return opened;
     return mib_.open();
@@ -52,6 +71,7 @@ void Agent::publish() {
                                     tick + (record->judgement.end - now)});
     }
     link_.publish(std::move(programme));
+    if (site_) site_->changed();
 }
 
 // A national feed skips hundreds of alerts at once; `easctl log` has them, syslog needs few.
@@ -62,11 +82,23 @@ void Agent::announce(const Event& event) {
     if (control_) control_->broadcast(view_event(event));
 }
 
-const Record* Agent::find_served(const Aih& aih) const {
-    const Record* record = mib_.store().find_live(aih);
-    const bool served = record != nullptr && record->judgement.verdict == Verdict::active &&
-                        mib_.activation().of_any(link_.interfaces());
-    return served ? record : nullptr;
+Board Agent::board() const {
+    Board board{
+        .language = config_.store.policy.venue.language, .now = wall_now(), .zone = local_zone};
+    if (!mib_.activation().of_any(link_.interfaces())) {
+        board.service = Service::off;
+        return board;
+    }
+    board.service = service_of(feeds_.reports());
+    if (const auto overflow = mib_.store().last_overflow();
+        overflow && std::chrono::abs(board.now - *overflow) < kOverflowDoubtTime) {
+        board.service = Service::failing;
+    }
+    board.alerts = mib_.store().live();
+    std::erase_if(board.alerts, [](const Record* record) {
+        return record->judgement.verdict != Verdict::active;
+    });
+    return board;
 }
 
 Json Agent::status() {

@@ -7,7 +7,7 @@
 #include "eas-agent/config/agent_config.h"
 #include "eas-agent/control/commands.h"
 #include "eas-agent/feeds/feeds.h"
-#include "eas-agent/http/server.h"
+#include "eas-agent/http/site.h"
 
 namespace eas {
 
@@ -27,7 +27,7 @@ private:
 
     void publish();
     void announce(const Event& event);
-    const Record* find_served(const Aih& aih) const;
+    Board board() const;
 
     EventLoop& loop_;
     AgentConfig config_;
@@ -37,7 +37,7 @@ private:
     HostapdLink link_;
     Feeds feeds_;
     Commands commands_;
-    std::optional<HttpServer> http_;
+    std::optional<Site> site_;
     std::optional<ControlServer> control_;
     RateLimit skip_lines_{20, 2s};
 };

@@ -3,8 +3,6 @@
 #include <algorithm>
 
 namespace eas {
-namespace {
-
 bool accepts_gzip(std::string_view accept_encoding) {
     bool by_wildcard = false;
     for (const std::string_view item : split(accept_encoding, ',')) {
@@ -16,14 +14,12 @@ bool accepts_gzip(std::string_view accept_encoding) {
     return by_wildcard;
 }
 
-bool matches(std::string_view if_none_match, std::string_view etag) {
+bool etag_matches(std::string_view if_none_match, std::string_view etag) {
     const auto tags = words(if_none_match, ", \t");
     return std::any_of(tags.begin(), tags.end(), [&](std::string_view tag) {
         return tag == "*" || tag.substr(tag.starts_with("W/") ? 2 : 0) == etag;
     });
 }
-
-}  // namespace
 
 HttpResponse route(const HttpRequest& request, const FindServed& find) {
     const auto [name, extension] = cut(request.path, '.');
@@ -41,7 +37,7 @@ HttpResponse route(const HttpRequest& request, const FindServed& find) {
     HttpResponse response;
     // A cache must ask every time, because the alert may have ended.
     response.headers = {{"ETag", etag}, {"Cache-Control", "no-cache"}, {"Vary", "Accept-Encoding"}};
-    if (matches(request.if_none_match, etag)) {
+    if (etag_matches(request.if_none_match, etag)) {
         response.status = 304;
         return response;
     }

@@ -1,4 +1,4 @@
-// /<aih>.xml and /<aih>.cap.
+// /<aih>.xml and /<aih>.cap, and the request headers that every route obeys.
 #pragma once
 
 #include <functional>
@@ -7,6 +7,9 @@
 #include "mib/record.h"
 
 namespace eas {
+
+bool accepts_gzip(std::string_view accept_encoding);
+bool etag_matches(std::string_view if_none_match, std::string_view etag);
 
 // Gives the alert if it is being served.
 using FindServed = std::function<const Record*(const Aih&)>;

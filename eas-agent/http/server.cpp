@@ -26,6 +26,16 @@ HttpResponse HttpResponse::plain(int status, std::string_view text) {
             Blob(cat(text, "\n"))};
 }
 
+HttpResponse HttpResponse::events(std::string first) {
+    return {HTTP_OK,
+            {{"Content-Type", "text/event-stream"},
+             {"Cache-Control", "no-store"},
+             {"Connection", "close"},
+             {"X-Accel-Buffering", "no"}},  // For a reverse proxy.
+            Blob(std::move(first)),
+            true};
+}
+
 HttpServer::HttpServer(EventLoop& loop, Fd socket, Handler handler)
     : handler_(std::move(handler)),
       listener_(loop, std::move(socket), {}, [this](evhttp_request* request) { serve(request); }) {}
@@ -34,11 +44,17 @@ void HttpServer::serve(evhttp_request* request) {
     const auto method = evhttp_request_get_command(request);
     const evhttp_uri* uri = evhttp_request_get_evhttp_uri(request);
     const char* path = uri == nullptr ? nullptr : evhttp_uri_get_path(uri);
+    const char* query = uri == nullptr ? nullptr : evhttp_uri_get_query(uri);
     HttpResponse response;
     if (method == EVHTTP_REQ_GET || method == EVHTTP_REQ_HEAD) {
         response =
             handler_({path == nullptr ? "" : path, request_header(request, "Accept-Encoding"),
-                      request_header(request, "If-None-Match")});
+                      request_header(request, "If-None-Match"), query == nullptr ? "" : query,
+                      request_header(request, "Accept-Language")});
+        if (response.stays_open && streams_.full()) {
+            response =
+                HttpResponse::plain(HTTP_SERVUNAVAIL, "Too many are listening; poll instead.");
+        }
     } else {
         response = HttpResponse::plain(HTTP_BADMETHOD, "Only GET and HEAD are served.");
         response.headers.insert(response.headers.end(),
@@ -48,7 +64,10 @@ void HttpServer::serve(evhttp_request* request) {
     for (const auto& [name, value] : response.headers)
         evhttp_add_header(headers, name, value.c_str());
     evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
-    if (response.status != HTTP_NOTMODIFIED) {
+    if (response.stays_open && method == EVHTTP_REQ_GET) {
+        return streams_.open(request, response.body.bytes());
+    }
+    if (response.status != HTTP_NOTMODIFIED && !response.stays_open) {
         evhttp_add_header(headers, "Content-Length", cat(response.body.size()).c_str());
     }
     if (method != EVHTTP_REQ_HEAD && !response.body.empty()) {

@@ -1,0 +1,17 @@
+#include "eas-agent/page/board.h"
+
+#include "eas-agent/base/encoding.h"
+
+namespace eas {
+
+std::string Board::version() const {
+    std::string all(kServiceNames[service]);
+    for (const Record* record : alerts) {
+        all += cat(" ", record->aih.hex(), format_time(record->judgement.start),
+                   format_time(record->judgement.end));
+        for (const std::size_t block : record->judgement.blocks) all += cat(",", block);
+    }
+    return to_hex(sha256(all).substr(0, 8));
+}
+
+}  // namespace eas

@@ -1,0 +1,19 @@
+// An alert's text made safe for HTML and XML, and cut to a size.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace eas {
+
+struct Escaped {
+    std::string markup;
+    bool shortened = false;  // Then it ends with an ellipsis.
+};
+
+// Safe between tags and in quoted attributes, and at most `max_bytes` long, ellipsis included.
+// Control characters and direction overrides are dropped. Lines that were wrapped for a teletype
+// are joined; other line breaks stay.
+Escaped escape_text(std::string_view text, std::size_t max_bytes);
+
+}  // namespace eas
