@@ -2,6 +2,7 @@
 
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
+#include <event2/event.h>
 #include <event2/http.h>
 
 #include <new>
@@ -40,9 +41,10 @@ void EventStreams::open(evhttp_request* request, std::string_view bytes) {
         },
         this);
     evhttp_send_reply_start(request, HTTP_OK, nullptr);
-    // The client has nothing more to say, which the listener would take for idleness.
-    bufferevent_set_timeouts(evhttp_connection_get_bufferevent(connection), nullptr,
-                             &kWriteTimeout);
+    // Reading shows at once when the client hangs up; but its silence must not count as idleness.
+    bufferevent* socket = evhttp_connection_get_bufferevent(connection);
+    bufferevent_set_timeouts(socket, nullptr, &kWriteTimeout);
+    bufferevent_enable(socket, EV_READ);
     send_chunk(request, bytes);
 }
 

@@ -12,7 +12,7 @@ struct Escaped {
 };
 
 // Safe between tags and in quoted attributes, and at most `max_bytes` long, ellipsis included.
-// Control characters and direction overrides are dropped. Lines that were wrapped for a teletype
+// Control characters and direction overrides become spaces. Lines wrapped for a teletype
 // are joined; other line breaks stay.
 Escaped escape_text(std::string_view text, std::size_t max_bytes);
 

@@ -132,8 +132,8 @@ std::string top_of(const Scene& scene) {
         "\"></noscript><style>", page_style(), "</style></head>\n<body",
         sign ? " class=\"sign\"" : "", R"(><p id="lost" role="alert"></p>)",
         R"(<p id="news" role="alert"></p><div id="board" data-version=")", scene.board.version(),
-        "\" data-assets=\"", assets_version(), "\" data-lost=\"", phrases.lost, "\" data-first=\"",
-        scene.href_from(0), "\"",
+        "\" data-assets=\"", assets_version(), "\" data-lost=\"", phrases.lost, " ", phrases.advice,
+        "\" data-first=\"", scene.href_from(0), "\"",
         turns ? cat(" data-next=\"", next, "\" data-slide-ms=\"", kSlideTime.count(), "\"") : "",
         "><header><h1>", phrases.title, alerts == 0 ? "" : cat(" <b>", alerts, "</b>"), "</h1>",
         !sign   ? language_switch(scene)

@@ -6,7 +6,8 @@
   const SILENCE_MS = 12000; // The agent speaks every 5 s.
   const FETCH_MS = 5000;
   const RETRY_MS = 2000;
-  const SMALLEST_FIT = 0.35;
+  const READABLE_FIT = 0.6;
+  const SMALLEST_FIT = 0.3;
 
   const byId = (id) => document.getElementById(id);
   const all = (selector, root) => Array.from((root || document).querySelectorAll(selector));
@@ -32,13 +33,22 @@
     showTimes();
   }
 
-  // Nobody scrolls a sign.
+  function shrink(card, smallest) {
+    for (let size = 1.2; size >= smallest; size -= 0.05) {
+      card.style.setProperty("--fit", size);
+      if (card.scrollHeight <= card.clientHeight) return true;
+    }
+    return false;
+  }
+
+  // Nobody scrolls a sign. The description gives way before the instruction gets hard to read.
   function fit() {
     const card = sign && all("article")[0];
-    for (let size = 1.2; card && size >= SMALLEST_FIT; size -= 0.05) {
-      card.style.setProperty("--fit", size);
-      if (card.scrollHeight <= card.clientHeight) break;
-    }
+    if (!card) return;
+    card.classList.remove("brief");
+    if (shrink(card, READABLE_FIT)) return;
+    card.classList.add("brief");
+    shrink(card, SMALLEST_FIT);
   }
 
   function setLost(lost) {
@@ -76,6 +86,7 @@
     if (fresh.dataset.assets !== board().assets) return location.reload();
     const changed = fresh.dataset.version !== board().version;
     if (!changed && !turning) return setTime(all("footer time", fresh)[0].dateTime);
+    if (changed && turning) return refresh();
     const known = all("main [id^=a]").map(alertOf);
     document.title = page.title;
     document.documentElement.lang = page.documentElement.lang;

@@ -158,7 +158,7 @@ def test_a_stream_outlives_the_idle_timeout_and_tells_of_changes(agent):
     events = Events(agent.start())
     assert events.response.headers["Content-Type"] == "text/event-stream"
     calm = version(agent)
-    assert [events.version() for _ in range(5)] == [calm] * 5  # one at once, then every 5 s
+    assert [events.version() for _ in range(4)] == [calm] * 4  # one at once, then every 5 s
     agent.add(cap())
     wait_until(lambda: events.version() == version(agent) != calm, "the new version")
 

@@ -1,6 +1,7 @@
 """The page in headless Chromium. EAS_SCREENSHOTS names a folder for pictures of it."""
 
 import os
+import signal
 import socket
 import time
 from pathlib import Path
@@ -16,7 +17,7 @@ from support.shared import needs_shared
 
 pytestmark = pytest.mark.xdist_group("browser")  # one worker, and so one Chromium
 
-LOST = "Connection lost. This page may be out of date."
+LOST = "Connection lost. This page may be out of date. Check radio, TV or official sources."
 
 # The colours of every visible element with text of its own.
 COLOURS = """[...e.childNodes].some((n) => n.nodeType === 3 && n.data.trim()) &&
@@ -28,9 +29,9 @@ COLOURS = """[...e.childNodes].some((n) => n.nodeType === 3 && n.data.trim()) &&
         return [e.innerText, getComputedStyle(e).color, getComputedStyle(under).backgroundColor];
     })()"""
 
-# Makes the page's waits between slides and between attempts ten times shorter.
+# Makes the page's waits between slides and between attempts ten times shorter, and a fetch's 2 s.
 HURRY = """const wait = setTimeout;
-    window.setTimeout = (f, ms) => wait(f, ms === 5000 ? ms : ms / 10);"""
+    window.setTimeout = (f, ms) => wait(f, ms === 5000 ? 2000 : ms / 10);"""
 
 
 @pytest.fixture(scope="module")
@@ -95,11 +96,10 @@ def test_an_alert_comes_is_announced_and_goes_without_a_reload(agent, tab):
     assert tab.each("h2") == ["No active alerts"]
     picture(tab, "phone-calm")
     check_contrast(tab)
-    alert = flood()
-    alert_id = agent.add(alert)
-    added = time.monotonic()
+    started = time.monotonic()
+    alert_id = agent.add(flood())
     tab.wait_for("main h2", "Flash flood: leave the riverside now")
-    print(f"shown {time.monotonic() - added:.2f} s after easctl had returned")
+    print(f"shown {time.monotonic() - started:.2f} s after easctl was started")
     assert "Go to higher ground" in tab.each("#news[role=alert]", "e.textContent")[0]
     picture(tab, "phone")
     agent.ctl("cancel", alert_id)
@@ -111,8 +111,11 @@ def test_an_alert_comes_is_announced_and_goes_without_a_reload(agent, tab):
 def test_a_lost_router_takes_away_the_calm_until_it_is_back(agent, tab):
     tab.call("Page.addScriptToEvaluateOnNewDocument", source=HURRY)
     tab.open(agent.start())
-    agent.kill()
-    tab.wait_for("#lost[role=alert]", LOST)
+    agent.process.send_signal(signal.SIGSTOP)  # as out of range: silent, with nothing closed
+    try:
+        tab.wait_for("#lost[role=alert]", LOST)
+    finally:
+        agent.kill()
     assert "No active alerts" not in tab.each("body")[0]
     picture(tab, "phone-lost")
     check_contrast(tab)
@@ -203,7 +206,7 @@ def test_a_sign_turns_through_languages_and_alerts_and_fits_them(agent, tab):
 @pytest.mark.parametrize("name, language, direction", [
     ("de-dwd/202306231114-update-starkregen-83d4001.xml", "ar", "rtl"),
     ("il-ims/202503061455-alert-flood-2986425.xml", "he", "rtl"),
-    ("mo-smg/202504130552-update-ab1b5fe.xml", "zh-HK", "ltr"),
+    ("tw-ncdr/201405142010-alert-82b8751.xml", "zh-HK", "ltr"),
     ("ca-eccc/202210101744-update-air-quality-26b5036.xml", "fr", "ltr"),
 ])
 def test_real_alerts_are_in_the_visitors_language_and_fit(agent, tab, name, language, direction):
