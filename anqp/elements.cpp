@@ -7,6 +7,8 @@
 namespace eas {
 namespace {
 
+constexpr std::uint8_t kSsidElement = 0;
+constexpr std::size_t kMaxSsidBytes = 32;
 constexpr std::uint8_t kProtocolVendorSpecific = 221;
 
 void read_protocols(std::string_view body, BeaconAlerts& found) {
@@ -31,6 +33,7 @@ BeaconAlerts read_beacon_elements(std::string_view elements) {
     for (WireReader reader(elements); !reader.done();) {
         const std::uint8_t id = reader.u8();
         const std::string_view body = reader.take(reader.u8());
+        if (id == kSsidElement && found.ssid.empty()) found.ssid = body.substr(0, kMaxSsidBytes);
         if (id == kAdvertisementProtocolElement) read_protocols(body, found);
         if (id != kEmergencyAlertElement) continue;
         const auto aih = Aih::from_octets(body);

@@ -23,6 +23,7 @@ struct BeaconAlerts {
     std::vector<Aih> alerts;  // In the order of the frame, each once.
     bool serves_anqp = false;
     bool serves_eas = false;
+    std::string ssid;
 };
 
 // Keeps what stands before a damaged element.

@@ -13,6 +13,11 @@ inline constexpr std::size_t kGasMaxFragments = 128;
 // At hostapd's default gas_frag_limit.
 inline constexpr std::size_t kGasMaxResponseBytes = kGasMaxFragments * 1400;
 
+// Status codes.
+inline constexpr std::uint16_t kGasProtocolNotSupported = 59;
+inline constexpr std::uint16_t kGasResponseNotReceived = 61;
+inline constexpr std::uint16_t kGasResponseOutstanding = 95;
+
 enum class GasCategory : std::uint8_t { open = 4, protected_dual = 9 };
 
 struct GasDialog {
