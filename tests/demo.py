@@ -1,6 +1,7 @@
 """make demo: one signed alert, from an authority to a station, on simulated radios."""
 
-import gzip
+import contextlib
+import os
 import sys
 import textwrap
 import time
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from radio.agent import GuestAgent
 from radio.lab import Lab
+from radio.station import INTERFACE
 from support.alerts import cap
 from support.hostapd import aih, wait_until
 from support.programs import RELEASE, run
@@ -35,24 +37,24 @@ def suitable_time(alert):
     return datetime.fromisoformat(start).timestamp()
 
 
-def read_as_station(station, bss, alert_id):
-    wait_until(lambda: alert_id in station.alerts(bss), "the alert to enter the beacon")
+def read_as_station(lab, bss, alert_id, *options):
+    """Ends the demo with what eas-station prints."""
+    wait_until(lambda: alert_id in bss.advertised(), "the alert to enter the beacon")
     say("Beacon", f"{bss.ssid} ({bss.bssid}): Emergency Alert Identifier {alert_id}")
-    response = station.fetch(bss, alert_id)
-    packed = station.fetch(bss, aih(bytes.fromhex(alert_id), b"ES_GZIP")).data
-    message = response.data or gzip.decompress(packed)
-    if aih(message) != alert_id or bss.request("STA-FIRST"):
-        sys.exit("demo: the station did not get the advertised message before joining")
-    say("GAS", f"fetched {len(message)} bytes ({len(packed)} gzipped) without joining; "
-               "the hash matches")
-    return message
-
-
-def show(alert):
-    print()
-    for label in "Headline", "Severity", "Area", "Expires", "Description", "Instruction":
-        if alert[label.lower()]:
-            say(label, alert[label.lower()])
+    client = lab.client()
+    # The agent hands hostapd the proof a moment after the beacon's list.
+    with contextlib.suppress(TimeoutError):
+        proof = aih(bytes.fromhex(alert_id), b"ES_PROOF")
+        wait_until(lambda: proof in bss.objects(), "the proof", timeout=5)
+    for _ in range(3):  # a busy host can make a scan miss the access point
+        ran = client.run(*options, "scan", check=False)
+        if alert_id in ran.stdout:
+            break
+    if alert_id not in ran.stdout or bss.request("STA-FIRST"):
+        sys.exit(f"{ran.stderr}demo: the station did not get the advertised alert before joining")
+    say("Station", f"has joined no network, and runs: eas-station -i {INTERFACE} "
+                   "--trust authority.pem scan")
+    print("", ran.stdout, sep="\n", end="")
 
 
 def main(path=None):
@@ -64,9 +66,9 @@ def main(path=None):
     now = suitable_time(alert)
     now = now if 86400 < now < time.time() + 100 * 365 * 86400 else time.time()
 
-    say("Lab", "booting simulated radios with the patched hostapd and Debian's wpa_supplicant")
+    say("Lab", "booting simulated radios with the patched hostapd")
     with Lab() as lab:
-        bss, station = lab.access_point().bss, lab.station()
+        bss = lab.access_point().bss
         lab.guest.set_clock(now - 60)
         agent = GuestAgent(lab, "[filter]\nallow_tests = true")
         escape = agent.signer.sign(alert)
@@ -80,13 +82,13 @@ def main(path=None):
         event = wait_until(lambda: agent.ask("log"), "the agent to judge the alert")[0]
         say("Agent", f"{event['event']}: {event['reason']}")
         if event["event"] != "accepted":
-            say("Beacon", f"{len(station.alerts(bss))} alerts: this one does not go on the air")
+            say("Beacon", f"{len(bss.advertised())} alerts: this one does not go on the air")
             return
         if agent.ask("show", event["aih"])["verdict"] == "pending":
             lab.guest.set_clock(
                 datetime.fromisoformat(agent.ask("show", event["aih"])["starts"]).timestamp())
-        message = read_as_station(station, bss, event["aih"])
-    show(judge(message, "--at", str(int(now))))
+        locale = os.environ.get("LANGUAGE") or os.environ.get("LANG", "")
+        read_as_station(lab, bss, event["aih"], "--trust", agent.signer.cert, "--language", locale)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from pathlib import Path
 from radio import injector, station
 from radio.access_point import CHANNEL, AccessPoint
 from radio.capture import Capture
+from radio.client import Client
 from radio.guest import Guest
 from support.hostapd import BUILD, PATCHED_HOSTAPD, STOCK_DIR
 
@@ -36,12 +37,13 @@ iw dev {injector.INTERFACE} set channel {CHANNEL}
 """
 
 # A hostapd that was killed leaves its interfaces and sockets behind.
-_CLEAN_UP = """
+_CLEAN_UP = f"""
 for path in /sys/class/net/wlan?-*; do
-    [ ! -e "$path" ] || iw dev "${path##*/}" del
+    [ ! -e "$path" ] || iw dev "${{path##*/}}" del
 done
 ip link set wlan0 down
 ip link set wlan1 down
+ip -n {station.NAMESPACE} link set {station.INTERFACE} down
 rm -rf /run/hostapd
 """
 
@@ -94,6 +96,16 @@ class Lab:
 
     def station(self):
         return station.Station(self.guest, STOCK_DIR / "wpa_supplicant")
+
+    def client(self):
+        return Client(self)
+
+    def lose_frames(self, *losses):
+        """Loses GAS frames to and from radio 0, as inside/lose_frames.py describes."""
+        script = Path(__file__).resolve().parent / "inside" / "lose_frames.py"
+        daemon = self.guest.spawn("python3", "-S", "-B", script, "phy0", *losses)
+        daemon.wait_for_log("ready")
+        return daemon
 
     def injector(self, bss):
         return injector.Injector(self.guest, bss)

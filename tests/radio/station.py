@@ -57,6 +57,10 @@ class Station:
     def request(self, command):
         return self._guest.call("request", self._path, command)
 
+    def ignore_events(self):
+        """Unread events pile up until wpa_supplicant sends none to anybody."""
+        self._guest.call("detach", self._path)
+
     def _begin(self, command):
         """Sends a command after dropping the events that came before it."""
         self._guest.call("events", self._path, 0)

@@ -142,4 +142,5 @@ def test_the_demo_sets_the_clock_to_suit_an_old_alert(tmp_path):
                           capture_output=True, env={**os.environ, "PYTHONPATH": str(TESTS)})
     assert demo.returncode == 0, demo.stdout + demo.stderr
     assert f"Emergency Alert Identifier {aih(render(alert))}" in demo.stdout
-    assert "Dam breach" in demo.stdout
+    assert f"=== ALERT {aih(render(alert))}, verified ===\nHeadline:    Dam breach\n" in demo.stdout
+    assert demo.stdout.endswith("Signed by:   CN=Demo Authority\n")

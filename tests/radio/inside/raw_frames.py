@@ -16,7 +16,7 @@ _BATCH = 32  # few enough that hostapd's netlink socket never overflows
 _captures = {}
 
 
-def _listen(interface):
+def listen(interface):
     tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
     tap.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, 64 << 20)
     tap.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
@@ -33,7 +33,7 @@ def exchange(interface, bssid, frames):
     bssid = bytes.fromhex(bssid)
     marker = (_ACTION + bytes(3) + bssid + _MARKER_ADDRESS + bssid + bytes(2) + b"\x04\x0c\x00")
     responses = []
-    with _listen(interface) as tap:
+    with listen(interface) as tap:
         for start in range(0, len(frames), _BATCH):
             for frame in (*map(bytes.fromhex, frames[start:start + _BATCH]), marker):
                 tap.send(_EMPTY_RADIOTAP + frame)
@@ -55,7 +55,7 @@ def _until_marker(tap, bssid):
 
 
 def start_capture(path):
-    _captures[path] = _listen("hwsim0")
+    _captures[path] = listen("hwsim0")
     _captures[path].setblocking(False)
     with open(path, "wb") as file:
         file.write(struct.pack("<IHHIIII", 0xa1b2c3d4, 2, 4, 0, 0, 65535, _LINKTYPE_RADIOTAP))
