@@ -2,7 +2,8 @@
 # make programs   the programs alone; installs and downloads nothing
 # make demo       a signed alert on simulated radios; ALERT=file.xml chooses it
 # make test       unit tests, scenarios and radio tests; TESTS="-k word" chooses some
-# make lint       formatters, linters and the order of layers
+# make bench      the hub against 10,000 and 100,000 registrations
+# make lint        formatters, linters and the order of layers
 # make install    honours DESTDIR and PREFIX
 #
 # XMLSEC=0 or 1 says whether to verify XML signatures; by default, if xmlsec1 is installed.
@@ -34,7 +35,15 @@ UNIT_SOURCES := $(sort $(wildcard tests/unit/*.cpp))
 HEADERS := $(wildcard anqp/*.h anqp/*/*.h mib/*.h eas-agent/*/*.h tests/unit/*.h)
 ASSETS := eas-agent/page/page.css eas-agent/page/page.js
 
-objects = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(1))
+# clang-tidy and the sanitized build take each folder as one unit, which saves most of their time.
+# So the private names of one folder's files must differ.
+APART := $(filter eas-agent/cmd/%,$(SOURCES)) $(WITH_XMLSEC) $(WITHOUT_XMLSEC)
+TOGETHER := $(filter-out $(APART),$(SOURCES)) $(UNIT_SOURCES)
+unit_of = $(sort $(foreach file,$(1),$(if $(filter $(APART),$(file)),$(file),\
+	$(UNITS)/$(dir $(file))UnifiedSource.cpp)))
+UNITS = $(BUILD)/units
+compiled = $(if $(UNIFIED),$(call unit_of,$(1)),$(1))
+objects = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(call compiled,$(1)))
 # Asked once, and only by a recipe, which runs after the packages are there.
 LIBRARY_FLAGS = $(eval LIBRARY_FLAGS := \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LIBRARIES))))$(LIBRARY_FLAGS)
@@ -48,7 +57,7 @@ PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc
 CHECKED_FLAGS := -O0 -g1 -Werror -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined \
 	-fno-sanitize-recover=all
 
-.PHONY: all programs hostapd lab checked demo test lint tidy install clean FORCE
+.PHONY: all programs hostapd lab checked demo test bench lint tidy install clean FORCE
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -66,7 +75,7 @@ lab:
 
 # Everything again with sanitizers and with warnings as errors, for the tests.
 checked:
-	@$(MAKE) BUILD=$(BUILD)/checked CXXFLAGS='$(CHECKED_FLAGS)' programs \
+	@$(MAKE) BUILD=$(BUILD)/checked UNIFIED=1 CXXFLAGS='$(CHECKED_FLAGS)' programs \
 		$(BUILD)/checked/unit-tests $(BUILD)/checked/eas-agent-without-xmlsec
 
 demo:
@@ -80,6 +89,11 @@ test:
 	@EAS_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -c tests/pytest.ini -n 4 --dist loadgroup \
 		tests $(TESTS)
 
+bench:
+	@.ci/install-packages build radio
+	@$(MAKE) $(PARALLEL) programs
+	@EAS_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests $(PYTHON) -m bench.fleet
+
 # NODE_PATH lets a Node.js from elsewhere find the modules of Debian's eslint.
 lint:
 	@.ci/install-packages build test lint
@@ -91,7 +105,7 @@ lint:
 	$(PYTHON) tests/tools/check_layers.py docs/architecture.md $(SOURCES) $(filter-out tests/%,$(HEADERS))
 	@$(MAKE) $(PARALLEL) checked tidy
 
-tidy: $(patsubst %.cpp,$(BUILD)/tidy/%.ok,$(SOURCES) $(UNIT_SOURCES))
+tidy: $(patsubst %.cpp,$(BUILD)/tidy/%.ok,$(call unit_of,$(SOURCES) $(UNIT_SOURCES)))
 
 install: programs
 	install -d $(DESTDIR)$(PREFIX)/bin
@@ -107,8 +121,13 @@ $(BUILD)/flags: FORCE
 	@flags='$(subst ','\'',$(COMPILE) $(LINK))'; \
 		[ "$$flags" = "$$(cat $@ 2>/dev/null)" ] || echo "$$flags" >$@
 
-# Parsing the standard library once saves half the build's time. clang-tidy goes without it, and
-# so notices a missing include.
+# The analyzer looks into included sources only under this name.
+.SECONDEXPANSION:
+$(UNITS)/%/UnifiedSource.cpp: $$(wildcard $$*/*.cpp) $$*
+	@mkdir -p $(@D)
+	@printf '#include "%s"  // NOLINT\n' $(filter $(TOGETHER),$(sort $^)) >$@
+
+# Parsing the standard library once saves half the build's time.
 $(BUILD)/std.h.gch: $(BUILD)/flags
 	@printf '#include <%s>\n' algorithm array chrono functional map memory optional set span \
 		string variant vector >$(BUILD)/std.h
@@ -125,7 +144,8 @@ $(BUILD)/embedded/%.inc: eas-agent/page/%
 	@{ printf 'R"embedded('; sed -e 's/^ *//' -e '\|^//|d' -e '\|^/\*.*\*/$$|d' -e '/^$$/d' $<; \
 		echo ')embedded"'; } >$@
 
-EMBEDDERS := $(call objects,eas-agent/page/assets.cpp) $(BUILD)/tidy/eas-agent/page/assets.ok
+EMBEDDERS := $(call objects,eas-agent/page/assets.cpp) \
+	$(BUILD)/tidy/$(UNITS)/eas-agent/page/UnifiedSource.ok
 $(EMBEDDERS): $(ASSETS:eas-agent/page/%=$(BUILD)/embedded/%.inc)
 $(EMBEDDERS): private OWN_FLAGS += -I$(BUILD)/embedded
 

@@ -1,19 +1,22 @@
-"""make demo: one signed alert, from an authority to a station, on simulated radios."""
+"""make demo: one signed alert, from a hub to a station, on simulated radios."""
 
 import contextlib
 import os
+import re
 import sys
 import textwrap
 import time
 from datetime import datetime
 from pathlib import Path
 
-from radio.agent import GuestAgent
+from radio.agent import GuestAgent, GuestHub
 from radio.lab import Lab
 from radio.station import INTERFACE
 from support.alerts import cap
 from support.hostapd import aih, wait_until
 from support.programs import RELEASE, run
+
+WITH_TESTS = "[filter]\nallow_tests = true\n"
 
 
 def say(label, text):
@@ -53,7 +56,7 @@ def read_as_station(lab, bss, alert_id, *options):
     if alert_id not in ran.stdout or bss.request("STA-FIRST"):
         sys.exit(f"{ran.stderr}demo: the station did not get the advertised alert before joining")
     say("Station", f"has joined no network, and runs: eas-station -i {INTERFACE} "
-                   "--trust authority.pem scan")
+                   "--trust signer.pem scan")
     print("", ran.stdout, sep="\n", end="")
 
 
@@ -70,25 +73,28 @@ def main(path=None):
     with Lab() as lab:
         bss = lab.access_point().bss
         lab.guest.set_clock(now - 60)
-        agent = GuestAgent(lab, "[filter]\nallow_tests = true")
-        escape = agent.signer.sign(alert)
+        hub = GuestHub(lab, WITH_TESTS)
+        agent = GuestAgent(lab, WITH_TESTS, hub=hub)
+        wait_until(lambda: agent.ask("status")["feeds"][0]["last_success"], "the registration")
+        say("AMP", f"the router has registered with {agent.ask('status')['feeds'][0]['address']}")
         lab.guest.set_clock(now)
         say("Clock", time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(now)))
-        if len(escape) <= 255 * 1228:
-            say("LEAP", agent.send(escape))
-        else:
-            say("LEAP", "the alert is too large for it, so it goes in by `easctl add`")
-            agent.ctl("add", "-", stdin=escape)
+        added = hub.ctl("add", "-", stdin=alert)
+        say("Hub", added.stdout or added.stderr)
+        if " stored: " not in added.stdout:
+            say("Beacon", f"{len(bss.advertised())} alerts: this one does not go on the air")
+            return
+        say("LEAP", wait_until(lambda: re.search("sent .* fragments?|.* too large for LEAP.*",
+                                                 hub.daemon.log()), "the hub to send it")[0])
         event = wait_until(lambda: agent.ask("log"), "the agent to judge the alert")[0]
         say("Agent", f"{event['event']}: {event['reason']}")
         if event["event"] != "accepted":
-            say("Beacon", f"{len(bss.advertised())} alerts: this one does not go on the air")
-            return
+            sys.exit("demo: the router did not take the hub's alert")
         if agent.ask("show", event["aih"])["verdict"] == "pending":
             lab.guest.set_clock(
                 datetime.fromisoformat(agent.ask("show", event["aih"])["starts"]).timestamp())
         locale = os.environ.get("LANGUAGE") or os.environ.get("LANG", "")
-        read_as_station(lab, bss, event["aih"], "--trust", agent.signer.cert, "--language", locale)
+        read_as_station(lab, bss, event["aih"], "--trust", hub.signer_cert, "--language", locale)
 
 
 if __name__ == "__main__":

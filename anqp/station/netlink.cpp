@@ -14,7 +14,7 @@
 namespace eas {
 namespace {
 
-constexpr Duration kReplyTimeout = 5s;
+constexpr Duration kKernelTimeout = 5s;
 constexpr int kSocketBufferBytes = 256 * 1024;
 
 }  // namespace
@@ -88,7 +88,7 @@ int Netlink::call(const NetlinkRequest& request, const Listener& reply) {
             deliver(header, reply);
         }
     };
-    const Tick deadline = tick_now() + kReplyTimeout;
+    const Tick deadline = tick_now() + kKernelTimeout;
     while (!error && receive(deadline, take)) continue;
     return error.value_or(ETIMEDOUT);
 }

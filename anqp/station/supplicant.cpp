@@ -11,9 +11,9 @@
 namespace eas {
 namespace {
 
-constexpr Duration kBusyPause = 500ms;
+constexpr Duration kSupplicantBusyPause = 500ms;
 // wpa_supplicant gives a BSS's age as a difference of whole seconds.
-constexpr Duration kAgeSlack = 1s;
+constexpr Duration kTableAgeSlack = 1s;
 constexpr int kTriesPerQuery = 3;
 constexpr std::size_t kMaxOpenDialogs = 8;
 constexpr std::size_t kReadChunkBytes = 2047;
@@ -40,9 +40,10 @@ Result<> run_scan(SupplicantSocket& socket, const std::vector<std::uint32_t>& fr
         if (!accepted && id != "FAIL-BUSY") {
             return fail("wpa_supplicant refuses to scan; is the interface disabled?");
         }
-        Tick until = accepted ? deadline : tick_now() + kBusyPause;
+        Tick until = accepted ? deadline : tick_now() + kSupplicantBusyPause;
         while (const auto event = socket.next_event(until)) {
-            if (event->starts_with("CTRL-EVENT-SCAN-FAILED")) until = tick_now() + kBusyPause;
+            if (event->starts_with("CTRL-EVENT-SCAN-FAILED"))
+                until = tick_now() + kSupplicantBusyPause;
             if (!event->starts_with("CTRL-EVENT-SCAN-RESULTS")) continue;
             if (field_of(*event, "id", ' ') == id) return {};
             others_scanned = true;
@@ -131,7 +132,7 @@ public:
             if (!entry) return entry.failure();
             const std::string bssid = mac_text(mac_octets(field_of(*entry, "bssid", '\n')));
             const std::chrono::seconds age(number_of(*entry, "age", '\n'));
-            if (bssid.empty() || age > tick_now() - start + kAgeSlack) continue;
+            if (bssid.empty() || age > tick_now() - start + kTableAgeSlack) continue;
             sightings.push_back(
                 {bssid, static_cast<std::uint32_t>(number_of(*entry, "freq", '\n')),
                  static_cast<int>(number_of(*entry, "level", '\n')),

@@ -24,8 +24,7 @@ Service service_of(const std::vector<FeedReport>& feeds) {
     Service service = Service::working;
     for (const FeedReport& feed : feeds) {
         if (!feed.health.warning.empty()) return Service::failing;
-        // LEAP only listens, and hears nothing until there is an alert.
-        if (!feed.health.last_success && feed.health.type != "leap") service = Service::starting;
+        if (feed.health.starting) service = Service::starting;
     }
     return service;
 }

@@ -9,7 +9,7 @@ namespace eas {
 namespace {
 
 constexpr std::size_t kMaxLinksPerEntry = 32;
-constexpr std::size_t kMaxBaseBytes = 4096;
+constexpr std::size_t kMaxJoinedBaseBytes = 4096;
 constexpr std::size_t kMaxDateBytes = 64;
 
 bool is_cap_type(std::string_view type) {
@@ -41,7 +41,8 @@ void EntryLinks::consider(const xmlNode& element) {
     Kind kind = Kind::other;
     if (could_be_xml && (relation.empty() || relation == "alternate")) kind = Kind::unknown;
     if (gdacs || is_cap_type(type)) kind = Kind::cap;
-    candidates_.push_back({{std::move(url), base_of(element).substr(0, kMaxBaseBytes), {}}, kind});
+    candidates_.push_back(
+        {{std::move(url), base_of(element).substr(0, kMaxJoinedBaseBytes), {}}, kind});
 }
 
 std::vector<Link> EntryLinks::of_kind(Kind kind) const {

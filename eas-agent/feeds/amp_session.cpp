@@ -11,8 +11,8 @@ namespace eas {
 namespace {
 
 constexpr int kMaxReferrals = 5;
-constexpr Duration kFirstRetry = 1s;
-constexpr Duration kLongestRetry = 30s;
+constexpr Duration kFirstRegistrationRetry = 1s;
+constexpr Duration kLongestRegistrationRetry = 30s;
 constexpr Duration kLimitedRenewal = 5s;
 constexpr Duration kLeaveTimeout = 2s;
 
@@ -87,8 +87,9 @@ void AmpSession::try_next_server(const std::string& reason, Duration retry_after
     }
     server_.reset();
     remote_.set_down(reason);
-    timer_.start(std::max(std::min(retry_after, kLongestRetryAfter),
-                          backoff(++failures_, kFirstRetry, kLongestRetry, random_u32())));
+    timer_.start(std::max(
+        std::min(retry_after, kLongestRetryAfter),
+        backoff(++failures_, kFirstRegistrationRetry, kLongestRegistrationRetry, random_u32())));
     client_.failed();
 }
 

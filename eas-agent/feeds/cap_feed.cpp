@@ -7,8 +7,8 @@
 namespace eas {
 namespace {
 
-constexpr Duration kFirstRetry = 5s;
-constexpr Duration kLongestRetry = 5min;
+constexpr Duration kFirstPollRetry = 5s;
+constexpr Duration kLongestPollRetry = 5min;
 constexpr Duration kLeastSilence = 10s;
 constexpr int kPollsMissed = 3;
 
@@ -27,7 +27,9 @@ CapFeed::CapFeed(HttpClient& client, Intake& intake, Mib& mib, const std::string
       remote_(client, intake, name, options.remote),
       links_(remote_, options.snapshot,
              [this] {
-                 if (withdrawal_due_ && links_.table().settled(tick_now())) confirm_listing();
+                 const bool settled = links_.table().settled(tick_now());
+                 caught_up_ |= settled;
+                 if (withdrawal_due_ && settled) confirm_listing();
              }),
       timer_(client.loop(), [this] { poll(); }) {
     timer_.start(0ms);
@@ -107,6 +109,7 @@ void CapFeed::polled(const DownloadResult& result) {
         links_.fetch_again_if([this](const Offered& alert) { return needs_offering(alert); });
         clock_stepped_ = false;
         failures_ = 0;
+        caught_up_ |= links_.table().settled(tick_now());
         remote_.succeeded();
         if (options_.snapshot) confirm_listing();
     } else {
@@ -141,13 +144,14 @@ Duration CapFeed::delay_after(const DownloadResult& result) const {
         return with_jitter(std::clamp(result.max_age, interval, 2 * interval), 10, random_u32());
     }
     // A server that answered is not asked sooner than usual.
-    const Duration first = result.status == 0 ? std::min(interval, kFirstRetry) : interval;
+    const Duration first = result.status == 0 ? std::min(interval, kFirstPollRetry) : interval;
     return std::max(result.retry_after,
-                    backoff(failures_, first, std::max(interval, kLongestRetry), random_u32()));
+                    backoff(failures_, first, std::max(interval, kLongestPollRetry), random_u32()));
 }
 
 FeedHealth CapFeed::health() const {
     FeedHealth health = remote_.health("cap", options_.url.shown);
+    health.starting |= !caught_up_;
     if (!health.warning.empty()) return health;
     if (remote_.since_success() > std::max(kPollsMissed * options_.interval, kLeastSilence)) {
         health.warning = "quiet: no answer for " + format_duration(remote_.since_success());

@@ -42,6 +42,7 @@ private:
     Harvest coming_;
     Validators validators_;
     unsigned failures_ = 0;
+    bool caught_up_ = false;  // The first index's links have been read.
     unsigned clock_steps_ = 0;
     bool clock_stepped_ = false;
     std::optional<Tick> withdrawal_due_;  // Since when it has been put off.

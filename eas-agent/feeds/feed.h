@@ -15,7 +15,8 @@ struct FeedHealth {
     std::optional<Time> last_success;
     std::optional<Time> last_error_at;
     std::string last_error;
-    std::string warning;  // Empty while the feed works.
+    std::string warning;    // Empty while the feed works.
+    bool starting = false;  // It cannot yet know that there is no alert.
 };
 
 // Calm weather is quiet too, so silence is a fault only where the operator knows of regular tests.

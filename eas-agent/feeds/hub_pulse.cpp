@@ -9,7 +9,7 @@ namespace eas {
 namespace {
 
 constexpr Duration kRetry = 700ms;
-constexpr std::size_t kRemembered = 1024;
+constexpr std::size_t kAlertsRemembered = 1024;
 
 }  // namespace
 
@@ -56,7 +56,7 @@ bool HubPulse::take(std::string_view datagram) {
 
 void HubPulse::received(const Aih& id) {
     received_.push_back(id);
-    if (received_.size() > kRemembered) received_.pop_front();
+    if (received_.size() > kAlertsRemembered) received_.pop_front();
 }
 
 }  // namespace eas

@@ -8,8 +8,8 @@
 namespace eas {
 namespace {
 
-constexpr Duration kFirstRetry = 1s;
-constexpr Duration kLongestRetry = 30s;
+constexpr Duration kFirstReconnectRetry = 1s;
+constexpr Duration kLongestReconnectRetry = 30s;
 
 }  // namespace
 
@@ -56,7 +56,8 @@ void NaadFeed::take(Host& host, const Result<std::string_view>& bytes) {
 void NaadFeed::drop(Host& host, const std::string& reason) {
     const std::string error = cat(host.address.shown, ": ", reason);
     host.connected = false;
-    host.timer.start(backoff(++host.failures, kFirstRetry, kLongestRetry, random_u32()));
+    host.timer.start(
+        backoff(++host.failures, kFirstReconnectRetry, kLongestReconnectRetry, random_u32()));
     // One working host brings every alert.
     if (std::all_of(hosts_.begin(), hosts_.end(),
                     [](const Host& one) { return one.failures > 0; })) {

@@ -62,6 +62,7 @@ Duration Remote::since_success() const {
 
 FeedHealth Remote::health(std::string type, std::string address) const {
     FeedHealth health = health_;
+    health.starting = !health.last_success;
     health.type = std::move(type);
     health.address = std::move(address);
     if (health.warning.empty())

@@ -26,10 +26,31 @@ class Signer:
                                "-", stdin=alert, check=True).output
 
 
-class GuestAgent:
-    def __init__(self, lab, more="", activated=True):
+class GuestHub:
+    """Made by `eas-hub init`, on the guest's loopback."""
+
+    def __init__(self, lab, more=""):
         self._guest = lab.guest
-        self.signer = Signer(lab)
+        folder = f"/run/hub-{lab.folder().name}"
+        lines = self._guest.run(RELEASE / "eas-hub", "init", "--host", "127.0.0.1", folder,
+                                check=True).stdout
+        self.router_lines = lines.replace("= hub-ca.pem", f"= {folder}/hub-ca.pem")
+        self.signer_cert, self._config = f"{folder}/signer.pem", f"{folder}/hub.conf"
+        self._guest.run("tee", "-a", self._config, stdin=more.encode(), check=True)
+        self.daemon = self._guest.spawn(RELEASE / "eas-hub", "-c", self._config)
+        self.daemon.wait_for_log(" is running")
+
+    def ctl(self, *arguments, **options):
+        return self._guest.run(RELEASE / "easctl", "-c", self._config, *arguments, **options)
+
+
+class GuestAgent:
+    def __init__(self, lab, more="", activated=True, hub=None):
+        """With a hub, it takes that one's alerts instead."""
+        self._guest = lab.guest
+        self.signer = None if hub else Signer(lab)
+        feed = hub.router_lines if hub else (f"[trust]\ncert = {self.signer.cert}\n[feed authority]"
+                                             f"\ntype = leap\nlisten = {LEAP_ADDRESS}")
         folder = lab.folder()
         self._socket = f"/run/eas-{folder.name}/control"
         (folder / "agent.conf").write_text(f"""
@@ -41,11 +62,7 @@ state_dir = /run/eas-{folder.name}/state
 ctrl_dir = {CTRL_DIR}
 [http]
 listen = {AP_ADDRESS}:8112
-[trust]
-cert = {self.signer.cert}
-[feed authority]
-type = leap
-listen = {LEAP_ADDRESS}
+{feed}
 {more}
 """)
         self.daemon = self._guest.spawn(RELEASE / "eas-agent", "-c", folder / "agent.conf")

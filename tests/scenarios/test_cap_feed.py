@@ -254,3 +254,15 @@ def test_an_entry_that_turns_unreadable_does_not_withdraw_its_alert_at_once(agen
 def test_alerts_before_a_cut_in_the_transfer_count(agent, web, start):
     web.pages["/feed"] = Page(atom(ONE, TWO)[:-200], headers={"Content-Length": 99999})
     start().wait_for_alerts("one")
+
+
+def test_the_page_does_not_claim_calm_before_the_first_links_are_read(agent, web, start):
+    release = threading.Event()
+    web.pages.update({"/feed": atom("old"), "/old": lambda _: release.wait() and cap(sent=1e9)})
+    try:
+        start()
+        web.wait_for_polls()
+        assert agent.get("/alerts.json").status == 503
+    finally:
+        release.set()
+    wait_until(lambda: agent.get("/alerts.json").status == 200, "calm")
