@@ -67,6 +67,8 @@ public:
     const Record* find_by_id(const Aih& id) const;
     // Not here, and not ended for good: a feed that still has it should offer it again.
     bool misses(const Aih& id);
+    // By the record's id, name and provenance; it need not be held.
+    std::optional<Cause> why_ended(const Record& record);
     // When an alert last had to be turned away or dropped for lack of room.
     std::optional<Time> last_overflow() const { return last_overflow_; }
     const StoreOptions& options() const { return options_; }
@@ -81,7 +83,7 @@ private:
     Policy policy_for(const Provenance& provenance) const;
     bool apply_references(const Record& revision, Time now);
     bool end_named(const Record& revision, const AlertName& name, Time sent_until, Time now);
-    std::optional<Cause> why_ended(const Record& record);
+
     bool settle_versions(const Record& fresh, Time now);
     void merge(Record& held, Offer offer, Time now);
     bool relist(Record& record, Time now);

@@ -57,11 +57,11 @@ bool names_its_end(const Alert& alert) {
 
 }  // namespace
 
-bool Board::lacks_proof(const Aih& aih) const {
+bool Noticeboard::lacks_proof(const Aih& aih) const {
     return has_read(aih) && held_.at(aih).signers.empty();
 }
 
-void Board::heard(const std::vector<Sighting>& sightings, Tick tick) {
+void Noticeboard::heard(const std::vector<Sighting>& sightings, Tick tick) {
     std::set<std::string> keys;
     for (const Sighting& bss : sightings) keys.insert(bss.key());
     for (auto& [aih, held] : held_) {
@@ -82,7 +82,7 @@ void Board::heard(const std::vector<Sighting>& sightings, Tick tick) {
     }
 }
 
-void Board::add(const Turn& turn, Fetched fetched, Tick tick) {
+void Noticeboard::add(const Turn& turn, Fetched fetched, Tick tick) {
     Held& held = held_[turn.aih];
     held.notice = {.aih = turn.aih,
                    .doubt = std::move(fetched.doubt),
@@ -90,6 +90,7 @@ void Board::add(const Turn& turn, Fetched fetched, Tick tick) {
                    .bssid = turn.bss.bssid,
                    .ssid = turn.bss.beacon.ssid};
     held.signers = std::move(fetched.signers);
+    held.listed = fetched.listed;
     held.position = turn.position;
     held.judged.reset();
     held.fetched = held.advertised = tick;
@@ -108,12 +109,12 @@ void Board::add(const Turn& turn, Fetched fetched, Tick tick) {
 }
 
 // Only a signature can end an alert that is still on the air. Anyone can write a reference.
-bool Board::supersedes(const Held& newer, const Held& older) {
+bool Noticeboard::supersedes(const Held& newer, const Held& older) {
     return share_an_authority(newer.signers, older.signers) &&
            revises(*newer.notice.alert, *older.notice.alert);
 }
 
-void Board::assess(Held& held, Time now, Tick tick) const {
+void Noticeboard::assess(Held& held, Time now, Tick tick) const {
     Notice& notice = held.notice;
     if (!notice.alert) return;
     // Not after every fetch, or a flood would cost the square of its size.
@@ -121,7 +122,8 @@ void Board::assess(Held& held, Time now, Tick tick) const {
         held.judged = now;
         const Policy policy{.allow_tests = true};
         // By the monotonic clock, so that setting the time later does not age the alert.
-        const Timing timing{now - (tick - held.fetched), std::nullopt};
+        const Timing timing{now - (tick - held.fetched),
+                            held.listed ? std::optional(now) : std::nullopt};
         notice.judgement = judge(*notice.alert, screen(*notice.alert, policy), policy, timing, now);
     }
     const bool expired = notice.judgement.verdict == Verdict::expired;
@@ -148,7 +150,7 @@ void Board::assess(Held& held, Time now, Tick tick) const {
     }
 }
 
-Change Board::announce(Held& held) {
+Change Noticeboard::announce(Held& held) {
     Change change{Change::Kind::appeared, held.notice, {}, {}};
     for (auto& [aih, old] : held_) {
         if (!old.shown || !revises(*held.notice.alert, *old.notice.alert)) continue;
@@ -163,7 +165,7 @@ Change Board::announce(Held& held) {
     return change;
 }
 
-std::vector<Change> Board::changes(Time now, Tick tick) {
+std::vector<Change> Noticeboard::changes(Time now, Tick tick) {
     for (auto& [aih, held] : held_) assess(held, now, tick);
     std::vector<Change> changes;
     for (auto& [aih, held] : held_) {
@@ -194,7 +196,7 @@ std::vector<Change> Board::changes(Time now, Tick tick) {
 
 // After the announcements, so that a full board keeps no alert from being shown. A flood is large,
 // or far down its beacon, where a true alert seldom is.
-void Board::make_room(std::vector<Change>& changes) {
+void Noticeboard::make_room(std::vector<Change>& changes) {
     std::size_t bytes = 0;
     for (const auto& [aih, held] : held_) bytes += held.weight;
     while (held_.size() > max_alerts_ || bytes > kMaxBytes) {
@@ -217,7 +219,7 @@ void Board::make_room(std::vector<Change>& changes) {
     }
 }
 
-std::vector<Notice> Board::shown() const {
+std::vector<Notice> Noticeboard::shown() const {
     std::vector<Notice> notices;
     for (const auto& [aih, held] : held_) {
         if (held.shown) notices.push_back(held.notice);
@@ -228,7 +230,7 @@ std::vector<Notice> Board::shown() const {
     return notices;
 }
 
-std::vector<std::string> Board::hidden() const {
+std::vector<std::string> Noticeboard::hidden() const {
     std::vector<std::string> lines;
     for (const auto& [aih, held] : held_) {
         if (held.shown || held.carriers.empty()) continue;

@@ -34,13 +34,13 @@ struct Change {
 };
 inline constexpr Names<Change::Kind, 4> kChangeNames{{"new", "updated", "verified", "ended"}};
 
-class Board {
+class Noticeboard {
 public:
     static constexpr std::size_t kMaxBytes = std::size_t{32} << 20U;
     // An access point that loses power has not withdrawn its alerts.
     static constexpr Duration kOutOfRangeAfter = 10min;
 
-    Board(bool verified_only, std::size_t max_alerts)
+    Noticeboard(bool verified_only, std::size_t max_alerts)
         : verified_only_(verified_only), max_alerts_(max_alerts) {}
 
     bool holds(const Aih& aih) const { return held_.contains(aih); }
@@ -69,6 +69,7 @@ private:
         std::optional<Time> judged;
         std::set<std::string> carriers;  // Those that had it when they were last heard.
         int scans_without = 0;
+        bool listed = false;
         bool superseded = false;
         std::string why_hidden;  // Empty: it is to be shown.
         bool shown = false;

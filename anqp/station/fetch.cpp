@@ -18,8 +18,9 @@ Result<Fetched> Fetcher::proof(const Trust& trust, Time now) {
     if (document->id != aih_ && Aih::of_message(document->original) != aih_) {
         return fail("its proof is that of another alert");
     }
-    return Fetched{std::move(document->alert), opened->cap.size(), "proof",
-                   std::move(opened->signers), ""};
+    return Fetched{
+        std::move(document->alert), opened->cap.size(), "proof", std::move(opened->signers), "",
+        opened->headers.listed};
 }
 
 Result<Fetched> Fetcher::message() {

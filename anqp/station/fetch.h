@@ -16,6 +16,7 @@ struct Fetched {
     std::string via;
     std::vector<Signer> signers;  // Empty: unverified.
     std::string doubt;            // Why it is unverified.
+    bool listed = false;          // Its signer says that it lives for as long as it is offered.
 };
 
 class Fetcher {

@@ -33,7 +33,7 @@ public:
     // Reports what time alone has changed.
     void report();
 
-    const Board& board() const { return board_; }
+    const Noticeboard& board() const { return board_; }
     // How many identifiers of the last scan have no readable message.
     std::size_t unread() const;
 
@@ -44,7 +44,7 @@ private:
     StationOptions options_;
     Surroundings world_;
     Schedule schedule_;
-    Board board_;
+    Noticeboard board_;
     std::set<Aih> advertised_;
 };
 

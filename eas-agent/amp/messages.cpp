@@ -117,8 +117,7 @@ Result<std::optional<Registration>> decode_registration(const Json& message) {
     return std::optional(std::move(out));
 }
 
-Json encode_advertisement(const Advertisement& advertisement,
-                          const std::vector<std::string_view>& alerts) {
+Json encode_advertisement(const Advertisement& advertisement) {
     Json fields = Json::object()
                       .set("token", advertisement.token)
                       .set("contacts", Json::array_of(advertisement.contacts))
@@ -132,7 +131,7 @@ Json encode_advertisement(const Advertisement& advertisement,
                                .set("cursor", cat(*advertisement.cursor))
                                .set("more", advertisement.more)
                                .set("keepalive", advertisement.keepalive / 1s)
-                               .set("alerts", Json::array_of(alerts)));
+                               .set("alerts", Json::array()));
     }
     return message_of("Advertisement", fields);
 }

@@ -52,8 +52,9 @@ Json encode_registration(const Registration& registration);
 // Nothing for a message of another type, which is to be ignored.
 Result<std::optional<Registration>> decode_registration(const Json& message);
 
-Json encode_advertisement(const Advertisement& advertisement,
-                          const std::vector<std::string_view>& alerts = {});
+// With a cursor, its text ends in an empty array of alerts and then kAfterAlerts.
+Json encode_advertisement(const Advertisement& advertisement);
+inline constexpr std::string_view kAfterAlerts = "]}}}";
 Json encode_refer(const std::string& to);
 // One message, or an array of them. Those of unknown type are ignored.
 Result<AmpReply> decode_reply(const Json& body);

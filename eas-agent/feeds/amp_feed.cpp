@@ -10,7 +10,9 @@ namespace eas {
 namespace {
 
 constexpr Duration kLongPoll = 50s;
-constexpr Duration kBetweenPolls = 50ms;
+constexpr Duration kAfterIdlePoll = 1s;
+// For what could not be taken, as with a full store or a wrong clock.
+constexpr Duration kResync = 5min;
 constexpr Duration kDefaultTtl = 10min;
 constexpr Duration kAfterAlertMessage = 1s;
 constexpr Duration kKeyOverlap = 10min;
@@ -40,9 +42,14 @@ AmpFeed::AmpFeed(HttpClient& client, Intake& intake, Mib& mib, const std::string
                 },
                 [this] { retry_doubtful(false); }}),
       start_timer_(client.loop(), [this] { start(); }),
-      overlap_timer_(client.loop(), [this] {
-          previous_.reset();
-          apply_keys();
+      overlap_timer_(client.loop(),
+                     [this] {
+                         previous_.reset();
+                         apply_keys();
+                     }),
+      resync_timer_(client.loop(), [this] {
+          pulse_.cursor = 0;
+          session_.renew();
       }) {
     listener_.allow(options.leap.from);
     // By then the state folder is ours.
@@ -115,10 +122,16 @@ Result<Duration> AmpFeed::replied(const AmpServer& server, const AmpReply& reply
     if (advertisement) {
         if (auto adopted = adopt(server, *advertisement); !adopted) return adopted.failure();
     }
+    std::size_t taken = 0;
     // The latest first, so that an alert that has been replaced never shows.
     for (auto alert = reply.alerts.rbegin(); alert != reply.alerts.rend(); ++alert) {
-        offer(*alert, {.source = remote_.name(), .detail = "from " + server.url.shown});
+        taken +=
+            offer(*alert, {.source = remote_.name(), .detail = "from " + server.url.shown}, false)
+                ? 1U
+                : 0U;
     }
+    if (taken == 0 && !reply.alerts.empty())
+        return fail("its alerts are refused: ", intake_.counts(remote_.name()).last_refusal_reason);
     if (!advertisement && !reply.alerts.empty()) return kAfterAlertMessage;
     if (!advertisement) return fail("its reply holds no message that we know");
 
@@ -126,7 +139,8 @@ Result<Duration> AmpFeed::replied(const AmpServer& server, const AmpReply& reply
     hub_syncs_ = advertisement->cursor.has_value();
     pulse_.cursor = advertisement->cursor.value_or(0);
     aim_pulse(*advertisement, peer);
-    if (advertisement->more || (hub_syncs_ && !pulse_.works())) return kBetweenPolls;
+    if (advertisement->more || (hub_syncs_ && !pulse_.works()))
+        return taken > 0 ? 0ms : kAfterIdlePoll;
     return with_jitter((advertisement->ttl > 0ms ? advertisement->ttl : kDefaultTtl) / 2, 25,
                        random_u32());
 }
@@ -138,11 +152,13 @@ void AmpFeed::aim_pulse(const Advertisement& advertisement, const Endpoint& peer
                advertisement.token, possible ? advertisement.keepalive : 0ms);
 }
 
-bool AmpFeed::offer(const std::string& alert, Delivery delivery) {
+bool AmpFeed::offer(const std::string& alert, Delivery delivery, bool by_leap) {
     delivery.trust = &keys_.trust;
     const auto receipts = intake_.receive(alert, delivery);
     for (const auto& receipt : receipts) {
-        if (receipt) pulse_.received(receipt->id);
+        const bool kept = receipt && receipt->fate != Outcome::Fate::no_room;
+        if (kept && by_leap) pulse_.received(receipt->id);
+        if (!kept && !by_leap && !resync_timer_.running()) resync_timer_.start(kResync);
     }
     if (receipts.front()) {
         remote_.heard_alert();

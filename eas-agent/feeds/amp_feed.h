@@ -31,7 +31,8 @@ private:
     void apply_keys();
     void aim_pulse(const Advertisement& advertisement, const Endpoint& peer);
     void from_leap(const std::string& alert, const Delivery& delivery);
-    bool offer(const std::string& alert, Delivery delivery);
+    // `by_leap`: the hub's next answer may name it. False if it is not authentic.
+    bool offer(const std::string& alert, Delivery delivery, bool by_leap = true);
     void retry_doubtful(bool keys_are_fresh);
 
     Intake& intake_;
@@ -49,6 +50,7 @@ private:
     AmpSession session_;
     Timer start_timer_;
     Timer overlap_timer_;
+    Timer resync_timer_;
 };
 
 }  // namespace eas

@@ -14,6 +14,7 @@ constexpr int kMaxReferrals = 5;
 constexpr Duration kFirstRegistrationRetry = 1s;
 constexpr Duration kLongestRegistrationRetry = 30s;
 constexpr Duration kLimitedRenewal = 5s;
+constexpr Duration kLongestStay = 10min;
 constexpr Duration kLeaveTimeout = 2s;
 
 }  // namespace
@@ -48,6 +49,8 @@ void AmpSession::act() {
         request_.reset();
         return on_left_();
     }
+    // Back to the first choice, and away from a server that only a forged answer named.
+    if (tick_now() - listed_at_ > kLongestStay) server_.reset();
     if (!server_ && discovery_) {
         discovering_ = true;
         return discovery_->start([this](const auto& urls) { list_servers(urls); });
@@ -64,6 +67,7 @@ void AmpSession::act() {
 void AmpSession::list_servers(const Result<std::vector<Url>>& urls) {
     discovering_ = false;
     if (on_left_) return;
+    listed_at_ = tick_now();
     alternatives_.clear();
     for (const Url& url : urls ? *urls : std::vector<Url>()) {
         // Whoever answers DHCP or DNS must not aim us at this machine.

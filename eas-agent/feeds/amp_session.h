@@ -56,6 +56,7 @@ private:
     std::optional<AmpServer> server_;
     std::optional<AmpServer> last_good_;
     std::deque<AmpServer> alternatives_;
+    Tick listed_at_;
     unsigned failures_ = 0;
     RateLimit renewals_{4, 5s};
     bool renewal_due_ = false;

@@ -50,20 +50,25 @@ Result<> HubMemory::restore(std::string_view file) {
 }
 
 void HubMemory::remember(const AmpServer& server, const Advertisement& advertisement) {
+    // A lost token costs one registration. A server that keeps changing it must not wear the flash.
+
+    const bool urgent =
+        !server_ || server_->url.shown != server.url.shown ||
+        std::tie(advertisement.contacts, advertisement.certs, advertisement.public_keys) !=
+            std::tie(advertisement_.contacts, advertisement_.certs, advertisement_.public_keys);
     server_ = server;
     advertisement_ = advertisement;
     // These change all the time, and this is flash.
     advertisement_.cursor.reset();
     advertisement_.ttl = {};
-    save();
+    save(urgent ? 0ms : 10min);
 }
 
 void HubMemory::remember(const LeapListener::NameTable& names) {
-    names_ = names;
-    save();
+    if (std::exchange(names_, names) != names) save(0ms);
 }
 
-void HubMemory::save() {
+void HubMemory::save(Duration delay) {
     if (!server_) return;
     Json names = Json::object();
     for (const auto& [name, addresses] : names_) {
@@ -78,7 +83,7 @@ void HubMemory::save() {
                                       .set("zone", kZoneNames[server_->limit])
                                       .set("advertisement", encode_advertisement(advertisement_))
                                       .set("names", names));
-    if (std::exchange(saved_, file) != file) folder_.put(file_name_, file, 0ms);
+    if (std::exchange(saved_, file) != file) folder_.put(file_name_, file, delay);
 }
 
 }  // namespace eas

@@ -21,7 +21,7 @@ public:
 
 private:
     Result<> restore(std::string_view file);
-    void save();
+    void save(Duration delay);
 
     StateFolder& folder_;
     std::string file_name_;

@@ -46,7 +46,11 @@ bool HubPulse::take(std::string_view datagram) {
     const bool complete = std::all_of(due.begin(), due.end(), [this](const Aih& id) {
         return std::count(received_.begin(), received_.end(), id) > 0;
     });
-    if (complete) cursor = keepalive->to;
+    if (complete) {
+        cursor = keepalive->to;
+        // The hub may tell the same alert again, to keep it alive.
+        for (const Aih& id : due) std::erase(received_, id);
+    }
     // Earlier by up to a tenth, so that a fleet drifts apart and no NAT's patience is exceeded.
     const Duration pause = interval_ - interval_ * (random_u32() % 101) / 1000;
     timer_.start(complete && due.size() == Keepalive::kMaxAlerts ? 0ms : pause);

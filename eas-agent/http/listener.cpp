@@ -1,5 +1,6 @@
 #include "eas-agent/http/listener.h"
 
+#include <event2/buffer.h>
 #include <event2/bufferevent.h>
 #include <event2/event.h>
 #include <event2/http.h>
@@ -83,6 +84,17 @@ bufferevent* HttpListener::new_connection(event_base* base) {
     connections_.push_back(connection);
     if (!reaper_.running()) reaper_.start(kReapInterval);
     return connection;
+}
+
+void attach(evbuffer* output, const Blob& body, std::size_t skip) {
+    auto held = std::make_unique<Blob>(body);
+    const auto release = [](const void*, std::size_t, void* blob) {
+        delete static_cast<Blob*>(blob);
+    };
+    if (evbuffer_add_reference(output, body.bytes().data() + skip, body.size() - skip, release,
+                               held.get()) == 0) {
+        [[maybe_unused]] const Blob* owned_by_buffer = held.release();
+    }
 }
 
 std::string_view request_header(evhttp_request* request, const char* name) {

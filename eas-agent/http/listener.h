@@ -5,10 +5,12 @@
 #include <functional>
 #include <string_view>
 
+#include "eas-agent/base/digest.h"
 #include "eas-agent/os/fd.h"
 #include "eas-agent/os/loop.h"
 
 struct bufferevent;
+struct evbuffer;
 struct evhttp;
 struct evhttp_request;
 
@@ -43,6 +45,9 @@ private:
     Timer reaper_;
 };
 
+// Without a copy. The buffer holds the bytes, which may leave the store before a slow client has
+// read them.
+void attach(evbuffer* output, const Blob& body, std::size_t skip = 0);
 // Empty if absent.
 std::string_view request_header(evhttp_request* request, const char* name);
 

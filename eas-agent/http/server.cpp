@@ -4,21 +4,6 @@
 #include <event2/http.h>
 
 namespace eas {
-namespace {
-
-// The response holds the bytes, which may leave the store before a slow client has read them.
-void attach(evbuffer* output, const Blob& body) {
-    auto held = std::make_unique<Blob>(body);
-    const auto release = [](const void*, std::size_t, void* blob) {
-        delete static_cast<Blob*>(blob);
-    };
-    if (evbuffer_add_reference(output, body.bytes().data(), body.size(), release, held.get()) ==
-        0) {
-        [[maybe_unused]] const Blob* owned_by_buffer = held.release();
-    }
-}
-
-}  // namespace
 
 HttpResponse HttpResponse::plain(int status, std::string_view text) {
     return {status,

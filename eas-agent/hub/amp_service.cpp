@@ -97,6 +97,16 @@ void respond(evhttp_request* request, const Json& message) {
     respond(request, HTTP_OK, kAmpMediaType, message.dump());
 }
 
+void respond(evhttp_request* request, const Registrar::Reply& reply) {
+    if (reply.alerts.empty()) return respond(request, reply.message);
+    const std::string text = reply.message.dump();
+    evbuffer* output = evhttp_request_get_output_buffer(request);
+    evbuffer_add(output, text.data(), text.size() - kAfterAlerts.size());
+    for (std::size_t i = 0; i < reply.alerts.size(); ++i)
+        attach(output, reply.alerts[i], i == 0 ? 1 : 0);
+    respond(request, HTTP_OK, kAmpMediaType, std::string(kAfterAlerts));
+}
+
 }  // namespace
 
 AmpService::AmpService(EventLoop& loop, Fd socket, const HubOptions& options, Fleet& fleet)

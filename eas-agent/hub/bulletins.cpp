@@ -72,6 +72,7 @@ void Bulletins::tell_new(const AlertStore& store) {
     for (const Record* record : store.live()) {
         const bool listed = record->judgement.lives_by_listing;
         Bulletin fresh{0, record->id, store.over_at(*record), listed};
+        fresh.authorities = record->provenance.authorities;
         const auto told = current.find(record->id);
         if (told == current.end()) {
             fresh.cap = record->original.bytes();
@@ -90,9 +91,13 @@ void Bulletins::tell_ended(AlertStore& store, Time now) {
             continue;
         // What the store has only dropped for lack of room is still true, and routers expire
         // alerts.
-        const auto cause = store.endings(Pool::messages).find(Subject::message(*bulletin.record));
+        const auto cause = store.why_ended({.id = *bulletin.record,
+                                            .alert = *bulletin.alert,
+                                            .provenance = {.authorities = bulletin.authorities}});
         if (!cause || cause == Cause::expired) continue;
         retire(bulletin);
+        // Our own feed has been silent for too long. Another hub's may know better.
+        if (cause == Cause::withdrawn && bulletin.listed && now >= bulletin.keep_until) continue;
         const Alert& alert = *bulletin.alert;
         const bool name_lives_on = std::any_of(all_.begin(), all_.end(), [&](const auto& other) {
             return other.second.record && !other.second.retired &&
@@ -142,7 +147,9 @@ Result<> Bulletins::complete(Bulletin& bulletin, const Document& document) {
     bool everybody = false;
     if (bulletin.record) bulletin.audience.push_back(bulletin.alert);
     for (const auto& [number, earlier] : all_) {
-        if (!earlier.record || !ends(*bulletin.alert, *earlier.alert)) continue;
+        const bool same_name =
+            earlier.alert->name == bulletin.alert->name && earlier.id != bulletin.id;
+        if (!earlier.record || (!same_name && !ends(*bulletin.alert, *earlier.alert))) continue;
         bulletin.keep_until = std::max(bulletin.keep_until, earlier.keep_until);
         everybody |= earlier.audience.empty();
         for (const auto& one : earlier.audience) {
@@ -205,6 +212,7 @@ std::string encode_bulletin(const Bulletin& bulletin) {
                     .set("number", bulletin.number)
                     .set("record", bulletin.record ? Json(bulletin.record->hex()) : Json())
                     .set("keep_until_ms", bulletin.keep_until.time_since_epoch().count())
+                    .set("authorities", Json::array_of(bulletin.authorities))
                     .set("listed", bulletin.listed)
                     .set("retired", bulletin.retired),
                 bulletin.cap);
@@ -214,12 +222,16 @@ Result<Bulletin> decode_bulletin(std::string_view file) {
     const auto unsealed = unseal(file);
     if (!unsealed) return unsealed.failure();
     const Json& fields = unsealed->fields;
+    std::set<std::string> authorities;
+    for (const Json& authority : fields["authorities"].items())
+        authorities.insert(authority.text());
     return Bulletin{static_cast<std::uint32_t>(fields["number"].integer()),
                     Aih::parse(fields["record"].text()),
                     Time(Duration(fields["keep_until_ms"].integer())),
                     fields["listed"].truth(),
                     fields["retired"].truth(),
-                    std::string(unsealed->attachment)};
+                    std::string(unsealed->attachment),
+                    std::move(authorities)};
 }
 
 }  // namespace eas

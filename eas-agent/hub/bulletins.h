@@ -20,6 +20,7 @@ struct Bulletin {
     bool listed = false;   // It lives by being listed, and is told again while it does.
     bool retired = false;  // Replaced, cancelled or told again.
     std::string cap;
+    std::set<std::string> authorities;  // Who may end it, should the store have to let it go.
 
     // Derived from the above.
     Aih id;
@@ -27,6 +28,7 @@ struct Bulletin {
     // Those who were sent any of these are sent this one. Empty: everybody.
     std::vector<std::shared_ptr<const Alert>> audience;
     std::string escape;
+    Blob escape_json;  // A comma, and then the same as a JSON string.
 
     bool concerns(const Venue& venue) const;
 };

@@ -96,6 +96,7 @@ Result<> Fleet::sign(Bulletin& bulletin, const std::string& canonical) {
     }
     if (!escape) return escape.failure();
     bulletin.escape = *std::move(escape);
+    bulletin.escape_json = Blob("," + Json(bulletin.escape).dump());
     return {};
 }
 

@@ -8,7 +8,7 @@ namespace eas {
 namespace {
 
 constexpr std::size_t kTokenBytes = 16;
-constexpr std::size_t kAlertsPerReply = 256;
+constexpr std::size_t kAlertsPerReply = 32;
 constexpr std::size_t kBytesPerReply = std::size_t{1} << 20U;
 
 // Whatever host a contact names, only its port is used.
@@ -83,18 +83,18 @@ Result<Registrar::Visit> Registrar::admit(Registration registration, const Endpo
     return Visit{std::move(registration), std::move(advertisement)};
 }
 
-std::optional<Json> Registrar::reply_to(Visit& visit, bool may_wait) const {
+std::optional<Registrar::Reply> Registrar::reply_to(Visit& visit, bool may_wait) const {
     std::optional<Cursor>& cursor = visit.registration.cursor;
-    if (!cursor) return encode_advertisement(visit.advertisement);
+    if (!cursor) return Reply{encode_advertisement(visit.advertisement)};
     const auto page = fleet_.bulletins().after(*cursor, visit.registration.venue, kAlertsPerReply,
                                                kBytesPerReply);
     cursor = visit.advertisement.cursor = page.cursor;
     if (page.bulletins.empty() && may_wait) return std::nullopt;
     visit.advertisement.more = page.more;
-    std::vector<std::string_view> alerts;
+    std::vector<Blob> alerts;
     alerts.reserve(page.bulletins.size());
-    for (const Bulletin* bulletin : page.bulletins) alerts.emplace_back(bulletin->escape);
-    return encode_advertisement(visit.advertisement, alerts);
+    for (const Bulletin* bulletin : page.bulletins) alerts.push_back(bulletin->escape_json);
+    return Reply{encode_advertisement(visit.advertisement), std::move(alerts)};
 }
 
 }  // namespace eas

@@ -13,6 +13,12 @@ public:
         Advertisement advertisement;
     };
 
+    // The alerts are shared, because thousands of connections can be sent the same ones.
+    struct Reply {
+        Json message;
+        std::vector<Blob> alerts;
+    };
+
     Registrar(Fleet& fleet, const HubOptions& options);
 
     // The Refer for a client outside our area.
@@ -21,7 +27,7 @@ public:
     // `host` is the name by which it called us. Fails only at a limit.
     Result<Visit> admit(Registration registration, const Endpoint& peer, std::string_view host);
     // Nothing if `may_wait` and there is no alert for it.
-    std::optional<Json> reply_to(Visit& visit, bool may_wait) const;
+    std::optional<Reply> reply_to(Visit& visit, bool may_wait) const;
 
 private:
     Fleet& fleet_;

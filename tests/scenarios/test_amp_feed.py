@@ -150,3 +150,12 @@ def test_a_leap_feed_takes_uris_and_the_scrap_order(agent, authority, options, s
         return agent.identifiers() == ["flood-1"]
 
     wait_until(sent_and_taken, "the alert")
+
+
+def test_a_hub_whose_alerts_are_all_refused_is_a_failing_hub(
+        agent, web, start, authority, stranger):
+    alerts = [sign(cap(), stranger).decode()]
+    serve(web, advertisement(authority, sync={"cursor": "7", "alerts": alerts}))
+    start().wait_for_warning("its alerts are refused")
+    web.wait_for_polls(1, "/amp")
+    assert fields_of(web.requests[-1])["sync"]["cursor"] == "0"

@@ -13,7 +13,7 @@ from support.alerts import cancel, cap
 from support.hostapd import wait_until
 from support.programs import SANITIZED, check, environment, run
 
-PROGRAMS = ["eas-agent", "easctl", "eas-hub"]
+PROGRAMS = ["eas-agent", "easctl", "eas-hub", "eas-station"]
 
 
 @pytest.mark.parametrize("program", PROGRAMS)

@@ -243,3 +243,9 @@ def take(receiver):
         return receiver.recv(2000)
     except BlockingIOError:
         return None
+
+
+def test_a_long_backlog_reaches_a_new_router_in_pages(hub, agent):
+    names = [f"alert-{number}" for number in range(70)]
+    hub.start(LAZY).add(b"<alerts>%b</alerts>" % b"".join(map(cap, names)))
+    agent.start(hub.feed_lines()).wait_for_alerts(*names)

@@ -114,6 +114,8 @@ TEST(Bulletins, AnAlertDroppedForLackOfRoomIsNotCancelled) {
     settle();
     hub.deliver({});
     CHECK_SAME("one minor", settle());
+    hub.deliver(cancel("minor"));
+    CHECK_SAME("one", settle());
 }
 
 TEST(Bulletins, AnAlertThatLivesByListingIsToldAgain) {
@@ -142,6 +144,23 @@ TEST(Bulletins, TheySurviveARestartAndGoWhenNoRouterCouldNeedThem) {
     hub.wait(2h);
     settle();
     CHECK_COUNT(0, Router().sync(bulletins));
+}
+
+TEST(Bulletins, ANewVersionUnderTheSameNameReachesTheOldArea) {
+    router = Router(Position{0, 0});
+    hub.deliver(around("one", "0,0"));
+    CHECK_SAME("one", settle());
+    Sample moved = around("one", "9,9", "other");
+    moved.sent += 1s;
+    hub.deliver(moved);
+    CHECK_SAME("", settle());
+}
+
+TEST(Bulletins, AHubWhoseFeedHasGoneSilentCancelsNothing) {
+    hub.list(with_block({.expires = kNoon}), "west");
+    settle();
+    hub.wait(24h);
+    CHECK_SAME("one", settle());
 }
 
 TEST(Bulletins, ALongListComesInPages) {

@@ -65,6 +65,14 @@ struct Sample {
     Document document() const { return must(read_one_alert(xml())); }
 };
 
+inline Sample update(std::string id, std::string of) {
+    return {.id = std::move(id), .type = "Update", .ends = {std::move(of)}};
+}
+
+inline Sample cancel(std::string of) {
+    return {.id = "cancel", .type = "Cancel", .ends = {std::move(of)}, .blocks = {}};
+}
+
 inline Sample with_block(const Block& block) {
     return {.blocks = std::vector<Block>(1, block)};
 }

@@ -30,7 +30,7 @@ struct Authority {
     }
 
     std::string sign(const Sample& sample) const {
-        return must(sign_escape(sample.xml(), "", identity, kNoon));
+        return must(sign_escape(sample.xml(), {}, identity, kNoon));
     }
 };
 

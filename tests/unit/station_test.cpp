@@ -7,10 +7,6 @@ using namespace eas::test;
 
 namespace {
 
-Sample update(const std::string& id, const std::string& ends) {
-    return {.id = id, .type = "Update", .ends = {ends}};
-}
-
 void flood(FakeBss& bss, std::size_t count) {
     bss.withdraw_all();
     for (std::size_t i = 0; i < count; ++i) {
@@ -142,7 +138,7 @@ TEST(Station, AnAlertOutlastsARestartAndForAWhileTheLossOfItsAccessPoint) {
     CHECK_SAME("new one?", rig.round());
     bss.in_range = false;
     CHECK_SAME("", rig.round() + rig.round() + rig.round());
-    rig.pass(Board::kOutOfRangeAfter);
+    rig.pass(Noticeboard::kOutOfRangeAfter);
     CHECK_SAME("ended one?", rig.round());
     CHECK_HAS("out of range", rig.changes[0].cause);
     CHECK_COUNT(1, bss.queries);

@@ -74,12 +74,4 @@ private:
     std::map<std::pair<Pool, std::int64_t>, std::string> page_files_;
 };
 
-inline Sample update(std::string id, std::string of) {
-    return {.id = std::move(id), .type = "Update", .ends = {std::move(of)}};
-}
-
-inline Sample cancel(std::string of) {
-    return {.id = "cancel", .type = "Cancel", .ends = {std::move(of)}, .blocks = {}};
-}
-
 }  // namespace eas::test
