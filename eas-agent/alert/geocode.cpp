@@ -79,6 +79,8 @@ Result<Code> parse_geocode(std::string_view text) {
     if (code.scheme.empty() || code.value.empty()) {
         return fail(quote(text), " is not NAME=VALUE, such as SAME=049001");
     }
+    if (code.value.find('=') != std::string::npos)
+        return fail(quote(text), " holds several codes; put quotes around one at a time");
     const std::string family = family_of(code.scheme);
     if (family == "same" && !as_same(code.value)) {
         return fail(quote(text), " is no SAME code, which has six digits, such as 049001");

@@ -48,6 +48,14 @@ void LeapSender::enqueue(Job job) {
         leap_passes(options_.loss, options_.reliability, job.per_recipient), kMaxLeapPasses));
     job.group_size = std::max<std::size_t>(
         1, options_.datagrams_per_second * (kWindow / 1s) / (job.passes * job.per_recipient));
+    // Where there are several groups, everybody is first sent it once, so that the last group does
+    // not wait for the first one's repeats.
+    if (job.passes > 1 && job.recipients.size() > job.group_size) {
+        Job& sweep = jobs_.emplace_back(job);
+        sweep.passes = 1;
+        sweep.group_size = job.recipients.size();
+        job.label.clear();
+    }
     jobs_.push_back(std::move(job));
     timer_.start(0ms);
 }
@@ -109,8 +117,8 @@ std::size_t LeapSender::send_batch(Job& job, std::size_t most) {
 bool LeapSender::end_pass(Job& job, Tick now) {
     if (job.pass == 0 && job.group_end() == job.recipients.size() && !job.label.empty()) {
         log_line("sent ", job.label, " to ", counted(job.recipients.size(), "recipient"), " in ",
-                 counted(job.per_recipient, "fragment"), "; the first of ", job.passes,
-                 " passes took ", (now - job.started).count(), " ms");
+                 counted(job.per_recipient, "fragment"), "; the first pass took ",
+                 (now - job.started).count(), " ms");
     }
     job.next = 0;
     job.pass_due = std::max(

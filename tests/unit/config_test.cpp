@@ -100,6 +100,7 @@ TEST(Config, AMistakeNamesFileLineAndRemedy) {
                   parse("[agent]\nactivated = 1\n[agent]\nactivated = 0"));
     CHECK_REFUSED("from 1 to 32", parse("[agent]\nmax_advertised = 33"));
     CHECK_REFUSED(":2: cert: cannot open /etc/absent/a.pem", parse("[trust]\ncert = absent/a.pem"));
+    CHECK_REFUSED("several codes", parse("[venue]\ngeocodes = \"A=1 B=2\""));
     CHECK_REFUSED("six digits", parse("[venue]\ngeocodes = SAME=49"));
 }
 
