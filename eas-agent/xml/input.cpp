@@ -13,6 +13,9 @@ constexpr std::size_t kHeadBytes = 4096;
 // libxml2 2.9 needs time in the square of a tag's attributes, before any callback could stop it.
 constexpr std::size_t kMaxEqualsSignsBetweenTags = 10000;
 
+constexpr std::string_view kReferenceCharacters =
+    "#0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+
 std::string_view declaration_in(std::string_view text) {
     const auto start = text.find_first_not_of(kWhitespace);
     if (start == std::string_view::npos) return {};
@@ -52,14 +55,14 @@ Result<> refuse_other_formats(std::string_view text) {
 }  // namespace
 
 Result<std::string> XmlInput::clean(std::string_view bytes, bool last) {
-    if (decoder_) return tidy(decoder_->decode(bytes, last));
+    if (decoder_) return tidy(decoder_->decode(bytes, last), last);
     // Exactly the head, so that the result never depends on how the input was cut.
     const std::string_view rest = bytes.substr(std::min(bytes.size(), kHeadBytes - head_.size()));
     head_ += bytes.substr(0, bytes.size() - rest.size());
     if (head_.size() < kHeadBytes && !last) return std::string();
     auto head = begin(last && rest.empty());
     if (!head || rest.empty()) return head;
-    const auto tail = tidy(decoder_->decode(rest, last));
+    const auto tail = tidy(decoder_->decode(rest, last), last);
     return tail ? *head + *tail : tail;
 }
 
@@ -74,7 +77,7 @@ Result<std::string> XmlInput::begin(bool last) {
     auto decoder = Utf8Decoder::from(mark.encoding);
     if (!decoder) return decoder.failure();
     decoder_ = *std::move(decoder);
-    auto text = tidy(decoder_->decode(std::string_view(head).substr(mark.size), last));
+    auto text = tidy(decoder_->decode(std::string_view(head).substr(mark.size), last), last);
     if (!text) return text;
     if (auto format = refuse_other_formats(*text); !format) return format.failure();
 
@@ -87,7 +90,7 @@ Result<std::string> XmlInput::begin(bool last) {
     return text;
 }
 
-Result<std::string> XmlInput::tidy(const Result<std::string>& decoded) {
+Result<std::string> XmlInput::tidy(const Result<std::string>& decoded, bool last) {
     if (!decoded) return decoded;
     std::string out;
     out.reserve(decoded->size());
@@ -99,12 +102,46 @@ Result<std::string> XmlInput::tidy(const Result<std::string>& decoded) {
             return fail("a tag or text holds more than ", kMaxEqualsSignsBetweenTags, " '=' signs");
         }
         if (c == '\r' || c == '\n') {
-            out += '\n';
+            put('\n', out);
         } else {
-            out += c != '\t' && static_cast<unsigned char>(c) < 0x20 ? ' ' : c;
+            put(c != '\t' && static_cast<unsigned char>(c) < 0x20 ? ' ' : c, out);
         }
     }
+    if (last) end_reference(out);
     return out;
+}
+
+void XmlInput::put(char c, std::string& out) {
+    constexpr std::size_t kLongestReference = 32;
+    if (!reference_.empty()) {
+        const bool goes_on = kReferenceCharacters.find(c) != std::string_view::npos &&
+                             reference_.size() < kLongestReference;
+        if (goes_on || c == ';') reference_ += c;
+        if (!goes_on) end_reference(out);
+        if (goes_on || c == ';') return;
+    }
+    const std::string_view mark = in_cdata_ ? "]]>" : "<![CDATA[";
+    if (c == mark[matched_]) {
+        ++matched_;
+    } else if (c != ']' || !in_cdata_) {
+        matched_ = c == mark[0] ? 1 : 0;
+    }
+    if (matched_ == mark.size()) {
+        in_cdata_ = !in_cdata_;
+        matched_ = 0;
+    }
+    (c == '&' && !in_cdata_ ? reference_ : out) += c;
+}
+
+// Feeds leave '&' unescaped in links and in text. libxml2 would refuse the alert for it, and first
+// wait for a ';' through every alert that follows.
+void XmlInput::end_reference(std::string& out) {
+    if (reference_.empty()) return;
+    const std::string_view name = std::string_view(reference_).substr(1);
+    const bool known = name == "amp;" || name == "lt;" || name == "gt;" || name == "quot;" ||
+                       name == "apos;" || (name.starts_with('#') && name.ends_with(';'));
+    out += cat(known ? "&" : "&amp;", name);
+    reference_.clear();
 }
 
 }  // namespace eas

@@ -11,7 +11,8 @@
 namespace eas {
 
 // Takes its input in pieces cut anywhere. The output has no byte-order mark and no declaration,
-// its lines end in LF, and control characters that XML forbids have become spaces.
+// its lines end in LF, control characters that XML forbids have become spaces, and a stray '&' is
+// escaped.
 class XmlInput {
 public:
     Result<std::string> clean(std::string_view bytes, bool last);
@@ -20,10 +21,15 @@ public:
 
 private:
     Result<std::string> begin(bool last);
-    Result<std::string> tidy(const Result<std::string>& decoded);
+    Result<std::string> tidy(const Result<std::string>& decoded, bool last);
+    void put(char c, std::string& out);
+    void end_reference(std::string& out);
 
     std::string head_;
     std::optional<Utf8Decoder> decoder_;
+    std::string reference_;    // From an '&' whose end has not yet come.
+    std::size_t matched_ = 0;  // Of the mark that would begin or end a CDATA section.
+    bool in_cdata_ = false;
     bool after_cr_ = false;
     std::size_t equals_signs_ = 0;
 };

@@ -143,4 +143,4 @@ def test_the_demo_sets_the_clock_to_suit_an_old_alert(tmp_path):
     assert demo.returncode == 0, demo.stdout + demo.stderr
     assert f"Emergency Alert Identifier {aih(render(alert))}" in demo.stdout
     assert f"=== ALERT {aih(render(alert))}, verified ===\nHeadline:    Dam breach\n" in demo.stdout
-    assert demo.stdout.endswith("Signed by:   CN=Demo Authority\n")
+    assert demo.stdout.endswith("Signed by:   CN=Alerts of 127.0.0.1\n")

@@ -245,7 +245,7 @@ def test_a_renamed_snapshot_feed_still_withdraws(agent, web, start):
 def test_an_entry_that_turns_unreadable_does_not_withdraw_its_alert_at_once(agent, web, start):
     web.pages["/feed"] = atom(ONE, TWO)
     start("snapshot = true").wait_for_alerts("one", "two")
-    web.pages["/feed"] = atom(ONE.replace(b"river", b"R & D"), TWO, cap("three"))
+    web.pages["/feed"] = atom(ONE.replace(b"river", b"<b>"), TWO, cap("three"))
     agent.wait_for_warning("an entry was passed over")
     web.wait_for_polls()
     assert agent.identifiers() == ["one", "three", "two"]

@@ -61,12 +61,12 @@ def test_every_expected_verdict_holds():
 
 
 def chains():
-    """The files that references join, oldest first, and those that an Update or Cancel ends."""
+    """The files that references join, oldest first, and those that must not stay on the air."""
     groups, ended = [], set()
     for row in table("CHAINS.tsv"):
         files = {row["file"], *row["references_these_files"].split()}
         if row["msgType"] != "Alert":
-            ended |= files - {row["file"]}
+            ended |= files if row["msgType"] == "Cancel" else files - {row["file"]}
         joined = [group for group in groups if group & files]
         groups = [group for group in groups if group not in joined] + [files.union(*joined)]
     return [sorted(group) for group in groups], ended

@@ -8,7 +8,7 @@ import pytest
 
 from support.agent import cap_feed
 from support.alerts import cap, stamp
-from support.pki import CA, Identity
+from support.pki import CA, Identity, openssl
 from support.programs import SANITIZED, check, run
 from support.shared import CORPUS, needs_shared, table
 from support.web import atom
@@ -136,7 +136,9 @@ def test_real_signatures_verify_and_fail_with_one_word_changed(tmp_path, verify)
         anchor.write_bytes(b"".join(
             b"-----BEGIN CERTIFICATE-----%b-----END CERTIFICATE-----"
             % re.sub(rb"&#\w+;", b"", text)
-            for text in re.findall(rb"X509Certificate>([^<]+)</", alert)))
+            for text in re.findall(rb"X509Certificate>([^<]{100,})</", alert)))
+        if row["file"].startswith("ca-eccc/2022"):  # signed with a certificate that had expired
+            anchor.write_bytes(openssl("x509", "-in", anchor, "-noout", "-pubkey"))
         options = {"more": f"allow_legacy_crypto = {b'sha1' in alert}",
                    "at": re.search(rb"sent>([^<]+)<", alert)[1].decode()}
         assert verify(alert, anchor, **options) == "verified", row["file"]

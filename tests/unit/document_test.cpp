@@ -122,8 +122,7 @@ TEST(Document, AMalformedOrOversizedEntryCostsOnlyItself) {
     const Sample last = with_block({.more = tag("headline", "this &amp; that")});
     const std::string huge =
         with_block({.more = tag("web", std::string(kMaxAlertBytes, 'x'))}).xml();
-    for (const std::string& bad :
-         {std::string("<link href='x?a=1&b=2'/>"), std::string("<a></b>"), huge}) {
+    for (const std::string& bad : {std::string("<link href=x/>"), std::string("<a></b>"), huge}) {
         const std::string xml =
             "<f:feed xmlns:f='urn:f' xml:base='/b/'><f:entry><f:link "
             "href='a'/></f:entry><f:entry>" +
@@ -166,6 +165,13 @@ TEST(Document, ALinkIsChosenByTypeAndNeverByItsText) {
                              "<enclosure type='image/png' url='b'/></item></channel></rss>"));
     CHECK_SAME("https://example.org/a",
                links_of(atom("<entry xml:base='https://example.org/'><link href='a'/></entry>")));
+}
+
+TEST(Document, AStrayAmpersandIsText) {
+    CHECK_SAME("x?a=1&b=2&c", links_of(atom("<entry><link href='x?a=1&b=2&amp;c'/></entry>")));
+    const Sample sample =
+        with_block({.more = tag("headline", "R & D&nbsp;&&#65;<![CDATA[&amp; &]]]>&lt;&")});
+    CHECK_SAME("R & D&nbsp;&A&amp; &]<&", sample.document().alert.infos.at(0).headline);
 }
 
 TEST(Document, AnEntryWithNoClearLinkIsReported) {
