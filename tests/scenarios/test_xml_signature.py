@@ -134,8 +134,8 @@ def test_real_signatures_verify_and_fail_with_one_word_changed(tmp_path, verify)
         # The authorities' certificates are not in the corpus, so each signer's own is pinned.
         anchor = tmp_path / "signers.pem"
         anchor.write_bytes(b"".join(
-            b"-----BEGIN CERTIFICATE-----%b-----END CERTIFICATE-----"
-            % re.sub(rb"&#\w+;", b"", text)
+            b"-----BEGIN CERTIFICATE-----\n%b\n-----END CERTIFICATE-----\n"
+            % re.sub(rb"&#\w+;|\s", b"", text)
             for text in re.findall(rb"X509Certificate>([^<]{100,})</", alert)))
         if row["file"].startswith("ca-eccc/2022"):  # signed with a certificate that had expired
             anchor.write_bytes(openssl("x509", "-in", anchor, "-noout", "-pubkey"))
