@@ -137,10 +137,12 @@ def test_real_signatures_verify_and_fail_with_one_word_changed(tmp_path, verify)
             b"-----BEGIN CERTIFICATE-----\n%b\n-----END CERTIFICATE-----\n"
             % re.sub(rb"&#\w+;|\s", b"", text)
             for text in re.findall(rb"X509Certificate>([^<]{100,})</", alert)))
+        refusal = "changed or forged"
         if row["file"].startswith("ca-eccc/2022"):  # signed with a certificate that had expired
             anchor.write_bytes(openssl("x509", "-in", anchor, "-noout", "-pubkey"))
+            refusal = "is not trusted"
         options = {"more": f"allow_legacy_crypto = {b'sha1' in alert}",
                    "at": re.search(rb"sent>([^<]+)<", alert)[1].decode()}
         assert verify(alert, anchor, **options) == "verified", row["file"]
-        assert "changed or forged" in verify(alert.replace(b">Public<", b">Private<"), anchor,
-                                             **options), row["file"]
+        changed = alert.replace(b">Public<", b">Private<")
+        assert refusal in verify(changed, anchor, **options), row["file"]
